@@ -1,0 +1,30 @@
+# Each target creates the environment in .venv when it is missing.
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+PACKAGES := flows stages pipeline conf data
+
+.PHONY: demo test lint bench
+
+demo: .venv/installed
+	$(BIN)/specneed run m1768
+
+test: .venv/installed
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+lint: .venv/installed build/typing/specneed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy $(foreach package,$(PACKAGES),-p specneed.$(package))
+
+bench: .venv/installed
+	$(BIN)/python benchmarks/run_all.py $(ONLY)
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	$(BIN)/python -c "open('$@', 'w').close()"
+
+# mypy needs a folder with the installed name.
+build/typing/specneed:
+	mkdir -p build/typing
+	ln -s ../.. $@

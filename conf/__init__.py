@@ -1,0 +1,1 @@
+"""Hydra config groups, as METHOD/GROUP/OPTION.yaml."""

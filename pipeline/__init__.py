@@ -1,0 +1,1 @@
+"""Method-neutral machinery: tables, readers, overrides, the store and the step runner."""

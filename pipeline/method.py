@@ -1,0 +1,89 @@
+"""Declarations of a method and its steps. The runner needs nothing else."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import pandas as pd
+
+from specneed.pipeline.settings import Settings
+from specneed.pipeline.tables import Table
+
+# A stage may also return a frame under this name, with the columns `case`, `kind` and `message`.
+# These become the run's warnings; the first few of each kind are shown.
+NOTES = "notes"
+Frames = dict[str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Step:
+    """One cached task: a stage, and the tables that it takes and gives.
+
+    The stage is called as `stage(**frames)`, plus `settings=` if it has a model, on a batch of
+    cases that share their settings. A case is one scenario's rows for one value of `per`; each
+    frame has a `case` column, counted from 0. The first input decides which cases exist. An input
+    that is sliced more finely than `per` is gathered, a coarser one is repeated for each case.
+    Parameter rows are resolved for each region and year of the first input, if it is so sliced.
+
+    The stage returns a frame for each of `outputs`, with `case`; the runner fills in the columns
+    of `per`. A case's rows must not depend on the rest of the batch. An output replaces an
+    earlier table of the same name for later steps.
+    """
+
+    stage: Callable[..., Frames]
+    # Table name -> the columns that are used, or () for all. Keys always come along.
+    inputs: Mapping[str, tuple[str, ...]] = field(hash=False)
+    outputs: tuple[Table, ...]
+    per: tuple[str, ...] = ()
+    settings: type[Settings] | None = None  # its fields are picked by name from the study's
+    equations: str = ""
+    when: str = ""  # runs only if the study has this input table
+    unless: str = ""  # runs only if it has not
+    rows_per_partition: int = 60_000  # of the first input; fewer if a row is costly
+    block: str = ""  # set by `within`
+
+    @property
+    def name(self) -> str:
+        return self.qualified(self.stage.__name__)
+
+    def qualified(self, name: str) -> str:
+        """The study's name for one of this step's tables."""
+        return f"{self.block}_{name}" if self.block else name
+
+    def applies(self, given: Collection[str]) -> bool:
+        return (not self.when or self.when in given) and self.unless not in given
+
+    def within(self, block: str, when: str) -> "Step":
+        """This step inside another method: its settings under `block`, its tables `block_NAME`."""
+        return replace(self, block=block, when=when)
+
+
+@dataclass(frozen=True)
+class Headline:
+    """Where the answer stands in a method's table `result`."""
+
+    value: str = "spectrum_mhz"
+    unrounded: str = ""  # a column with the same figure before any rounding up
+    where: Mapping[str, str] = field(default_factory=dict, hash=False)  # picks the totals' rows
+    across: str = ""  # a key whose labels become columns in the printed table
+
+
+@dataclass(frozen=True)
+class Method:
+    """A methodology: its settings, inputs and steps. One step must give the table `result`."""
+
+    name: str
+    title: str
+    settings: type[Settings]
+    inputs: tuple[Table, ...]
+    steps: tuple[Step, ...]
+    # Cheap steps that run before anything starts, for faults across rows and tables. They raise
+    # CaseError or return notes.
+    checks: tuple[Step, ...] = ()
+    headline: Headline = Headline()
+    groups: Mapping[str, str | None] = field(default_factory=dict, hash=False)  # default options
+    one_of: tuple[tuple[str, ...], ...] = ()  # a study gives exactly one input of each tuple
+
+    @cached_property
+    def input_by_name(self) -> dict[str, Table]:
+        return {table.name: table for table in self.inputs}
