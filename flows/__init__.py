@@ -1,0 +1,7 @@
+"""specneed's Python interface. Everything that is not named here is private."""
+
+from specneed.flows.api import load, run
+from specneed.pipeline.errors import InputError, OperationError, SweepError
+from specneed.pipeline.runs import Run
+
+__all__ = ["InputError", "OperationError", "Run", "SweepError", "load", "run"]

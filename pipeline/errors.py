@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 _MOST_PROBLEMS_SHOWN = 200
 _MOST_VALUE_CHARACTERS = 80
@@ -68,6 +69,21 @@ class CaseError(ValueError):
 
 class OperationError(RuntimeError):
     """The input is sound, but a server, a cluster, the disk or a step failed."""
+
+
+class SweepError(RuntimeError):
+    """Some scenarios failed. `run` holds the others, and `failures` says why by scenario name."""
+
+    def __init__(self, run: Any, failures: Mapping[str, str], bad_input: bool) -> None:
+        self.run = run
+        self.failures = dict(failures)
+        self.bad_input = bad_input
+        super().__init__(run, failures, bad_input)
+
+    def __str__(self) -> str:
+        lines = [f"  - scenario {name}: {why}" for name, why in self.failures.items()]
+        head = f"{len(lines)} of the scenarios failed; run {self.run.id} has the others"
+        return "\n".join([head, *lines[:_MOST_PROBLEMS_SHOWN]])
 
 
 def suggest(word: str, valid: Iterable[str]) -> str:

@@ -44,6 +44,7 @@ class Column:
     optional: bool = False  # the column may be left out; it then holds `default`
     default: str | float | bool | None = None
     fraction_is_suspect: bool = False  # a percentage that is rarely 1 or less throughout
+    repeats_if_empty: bool = False  # a key: rows that leave it empty may repeat, with a warning
 
     @property
     def arrow_field(self) -> Any:

@@ -1,0 +1,4 @@
+inputs:
+  efficiency: efficiency_high.csv
+sources:
+  efficiency: RATG2 has the high ends of the ranges in M.1768-1, table 10b; RATG1 is invented, as half of RATG2

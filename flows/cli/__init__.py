@@ -1,0 +1,81 @@
+"""The `specneed` command. Commands import what they need late, so that `--help` is quick."""
+
+import errno
+import io
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Sequence
+from contextlib import suppress
+
+import click
+
+from specneed.flows.cli import housekeeping, inspecting, serving, stored, studies
+from specneed.flows.cli.output import say
+from specneed.pipeline.errors import InputError, OperationError, SweepError
+
+BAD_INPUT, FAILED = 2, 1
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="specneed")
+def specneed() -> None:
+    """How much radio spectrum is needed, and why, by the ITU-R methods.
+
+    Try `specneed run m1768 --direct`, then `specneed explain last`.
+
+    STUDY is a study file, a folder with study.yaml, a workbook, or an example: m1768, m1390,
+    sm1046, m1391, m2091, m2101 and others. RUN is an id, a unique prefix, `last` or a run's folder.
+    """
+
+
+for module in (studies, stored, inspecting, serving, housekeeping):
+    for command in module.COMMANDS:
+        specneed.add_command(command)
+
+
+def invoke(arguments: Sequence[str]) -> int:
+    """Run one command, and give its exit status."""
+    try:
+        status = specneed.main(
+            list(arguments), "specneed", standalone_mode=False, windows_expand_args=False
+        )
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (InputError, SweepError, OperationError) as error:
+        say(f"Error: {error}")
+        return BAD_INPUT if getattr(error, "bad_input", isinstance(error, InputError)) else FAILED
+    except (click.Abort, KeyboardInterrupt):
+        say("Interrupted. Finished work is cached; run the command again to go on.")
+        return FAILED
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", -1))
+        remedy = "; the disk is full. Free space (`specneed cache prune`), then run again"
+        say(f"Error: {error}{remedy if full else ''}")
+        return FAILED
+    except MemoryError:
+        say("Error: out of memory; try fewer --workers")
+        return FAILED
+    return status if isinstance(status, int) else 0
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # Being told to stop cleans up as Ctrl-C does.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
+    try:
+        status = invoke(sys.argv[1:])
+    except Exception:
+        traceback.print_exc()
+        status = FAILED
+    with suppress(OSError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+    # All is stored and closed by now. A normal exit would wait for partitions that Ctrl-C
+    # abandoned, and spend up to a second on taking modules apart.
+    os._exit(status)

@@ -1,0 +1,65 @@
+"""The commands that examine stored runs: explain, diff and verify."""
+
+from typing import Any
+
+import click
+
+from specneed.flows.cli import options
+from specneed.flows.cli.output import run_as_json, warn, write, write_json
+from specneed.flows.formatting import number, text_table
+from specneed.flows.summaries import rows_of
+from specneed.pipeline.runs import Run, find_run, record_of
+from specneed.pipeline.workspace import Workspace
+
+
+def _write_explanation(explained: Run) -> None:
+    trace, parts = rows_of(explained, "trace"), rows_of(explained, "parts")
+    figure = trace[0]
+    write(record_of(explained)["title"])
+    write(f"{number(figure['value'])} {figure['unit']}: {figure['quantity']}\n")
+    if len(parts) > 1:
+        terms = list(dict.fromkeys(row["term"] for row in parts))
+        terms = terms if 1 < len(terms) <= 6 else []
+        values = {(row["term"], row["part"]): row["value"] for row in parts}
+        rows = [
+            [row["part"], *(values.get((term, row["part"])) for term in terms), row["value"]]
+            for row in rows_of(explained, "result")
+        ]
+        rows.append(
+            ["sum", *(sum(filter(None, column)) for column in list(zip(*rows, strict=True))[1:])]
+        )
+        write(text_table([figure["unit"], *terms, "all"], rows) + "\n")
+    lines = [
+        [
+            "  " * row["level"] + row["quantity"],
+            row["value"],
+            row["unit"],
+            row["equation"],
+            row["detail"],
+        ]
+        for row in trace
+    ]
+    write(text_table(["quantity", "value", "unit", "eq.", "how"], lines))
+
+
+@click.command()
+@click.argument("name", metavar="RUN")
+@click.option("--year", type=int, help="Default: the year that needs most.")
+@click.option("--region", help="Explain this region's own figure.")
+@click.option("--scenario", help="A sweep's member, by name or number. Default: the first.")
+@click.option("--scope", help="Another figure of the result, such as ratg2 or total_fsu.")
+@options.as_json
+@options.workspace
+def explain(name: str, as_json: bool, workspace: Workspace, **selection: Any) -> None:
+    """Trace a run's headline figure to its inputs, equation by equation."""
+    from specneed.flows.explaining import explain_run
+
+    explained = explain_run(workspace, find_run(name, workspace, ["run"]), **selection)
+    warn(explained.warnings)
+    if as_json:
+        write_json(run_as_json(explained, "trace", "parts"))
+    else:
+        _write_explanation(explained)
+
+
+COMMANDS = (explain,)

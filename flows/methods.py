@@ -1,0 +1,52 @@
+"""Finds a method, and a study, by the name that the user gave."""
+
+import importlib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from specneed.pipeline.compose import package_folder
+from specneed.pipeline.errors import InputError, suggest
+from specneed.pipeline.method import Method
+from specneed.pipeline.run_inputs import STUDY_FILE
+from specneed.pipeline.study import Study, StudyFile, compose_study
+from specneed.pipeline.workspace import PathLike
+from specneed.pipeline.yaml_files import read_yaml
+
+METHODS = ("m1768", "m1390", "sm1046", "m1391", "m2091", "m2101")
+StudyLike = PathLike | Mapping[str, Any]
+
+
+def find_method(name: str) -> Method:
+    if name not in METHODS:
+        what = f"unknown method {name!r}" if name else "the key `method` is missing"
+        raise InputError(f"{what}; {suggest(name, METHODS)}")
+    method: Method = importlib.import_module(f"specneed.flows.{name}").METHOD
+    return method
+
+
+def examples() -> dict[str, Path]:
+    """The shipped studies' folders."""
+    found = sorted((package_folder("data") / "examples").glob(f"*/{STUDY_FILE}"))
+    return {path.parent.name: path.parent for path in found}
+
+
+def open_study(study: StudyLike) -> StudyFile:
+    """A file, a folder, an example's name or a mapping. The user's own file beats an example."""
+    if isinstance(study, Mapping):
+        return StudyFile(study, "the study", Path.cwd())
+    given = Path(study)
+    path = given / STUDY_FILE if given.is_dir() else given
+    name = str(path)
+    if not path.is_file():
+        if str(study) not in examples():
+            remedy = f"name a study file, its folder, or an example: {', '.join(examples())}"
+            raise InputError(f"there is no study at {path}; {remedy}")
+        path, name = examples()[str(study)] / STUDY_FILE, f"example {study}"
+    return StudyFile(read_yaml(path, name), name, path.resolve().parent)
+
+
+def load_study(
+    study: StudyLike, overrides: Sequence[str], frames: Mapping[str, Any] | None = None
+) -> Study:
+    return compose_study(open_study(study), overrides, find_method, frames)

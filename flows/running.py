@@ -1,0 +1,48 @@
+"""Runs a study: checks it, takes it through its steps, and stores the run."""
+
+import tempfile
+import time
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from specneed.flows.methods import StudyLike, load_study
+from specneed.pipeline.computation import Computation, refuse_failed
+from specneed.pipeline.engine import Engine
+from specneed.pipeline.errors import SweepError
+from specneed.pipeline.run_writer import add_outputs, describe, drafting_run
+from specneed.pipeline.runs import Run
+from specneed.pipeline.store import Store
+
+
+def check_study(study: StudyLike, overrides: Sequence[str]) -> Computation:
+    """Validate every input, and leave nothing behind."""
+    loaded = load_study(study, overrides)
+    with tempfile.TemporaryDirectory(prefix="specneed-") as folder:
+        return Computation(loaded, Store(Path(folder)))
+
+
+def run_study(
+    study: StudyLike,
+    overrides: Sequence[str],
+    engine: Engine,
+    frames: Mapping[str, Any] | None = None,
+) -> Run:
+    started = time.perf_counter()
+    loaded = load_study(study, overrides, frames)
+    with engine.working():
+        computation = Computation(loaded, engine.store)
+
+        def compute_and_store() -> Run:
+            engine.compute(computation.runner)
+            if not computation.succeeded:
+                refuse_failed(computation.members)
+            with drafting_run(engine.workspace, "run", loaded.method.name) as draft:
+                add_outputs(draft, computation, engine.workers)
+                describe(draft, computation, engine.provenance(started))
+            if failures := computation.failures():
+                bad_input = not any(member.error for member in computation.members)
+                raise SweepError(draft.run, failures, bad_input)
+            return draft.run
+
+        return engine.as_flow(loaded, compute_and_store, computation.runner)

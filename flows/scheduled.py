@@ -1,0 +1,29 @@
+"""The flow that a schedule starts. Deployments name it by its path, so it must not move."""
+
+import os
+from pathlib import Path
+
+from prefect import flow
+from prefect.runtime import flow_run
+
+from specneed.flows.running import run_study
+from specneed.pipeline.engine import Engine
+from specneed.pipeline.tracking import publishing_result
+from specneed.pipeline.workspace import Workspace
+
+
+@flow(name="specneed-scheduled")
+def scheduled_run(
+    study: str,
+    overrides: list[str],
+    folder: str,
+    workspace: str,
+    workers: int | None = None,
+    cluster: str | None = None,
+) -> str:
+    """Read the study anew and run it. `folder` is where the schedule was added."""
+    if Path(folder).is_dir():
+        os.chdir(folder)
+    engine = Engine(Workspace(workspace), workers=workers, cluster=cluster)
+    engine.flow_run_id = str(flow_run.get_id())
+    return publishing_result(lambda: run_study(study, overrides, engine)).id

@@ -1,0 +1,43 @@
+"""`specneed init`: an editable copy of an example, with the default tables written out."""
+
+import shutil
+from pathlib import Path
+
+from specneed.flows.methods import examples, load_study
+from specneed.pipeline.errors import InputError, suggest
+from specneed.pipeline.run_inputs import STUDY_FILE
+from specneed.pipeline.study import Study
+from specneed.pipeline.yaml_files import write_yaml
+
+
+def example_study(name: str, folder: Path) -> Study:
+    """The example to copy, once it is sure that nothing in `folder` will be overwritten."""
+    if name not in examples():
+        raise InputError(f"unknown method or example {name!r}; {suggest(name, examples())}")
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder} is not an empty folder; name a new one, so nothing is lost")
+    return load_study(examples()[name], [])
+
+
+def copy_example(name: str, folder: Path) -> Path:
+    study = example_study(name, folder)
+    shutil.copytree(study.file.folder, folder, copy_function=shutil.copyfile, dirs_exist_ok=True)
+    folder.chmod(folder.stat().st_mode | 0o700)  # an installed package may be read-only
+    scenario = study.scenarios[0]
+    defaults = {
+        table: path
+        for table, given in scenario.inputs.items()
+        if given.is_default
+        and (path := given.sources[0].path)
+        and all(other.inputs.get(table) == given for other in study.scenarios)
+    }
+    if defaults:
+        for table, path in defaults.items():
+            shutil.copyfile(path, folder / f"{table}{path.suffix}")
+        content = dict(study.file.content)
+        files = {table: f"{table}{path.suffix}" for table, path in defaults.items()}
+        sources = {table: scenario.sources[table] for table in files if table in scenario.sources}
+        content["inputs"] = {**content.get("inputs", {}), **files}
+        content["sources"] = {**content.get("sources", {}), **sources}
+        write_yaml(folder / STUDY_FILE, content)
+    return folder / STUDY_FILE

@@ -1,0 +1,87 @@
+"""How a study is computed: in which workspace, on which workers, and with Prefect or directly."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from specneed.pipeline.errors import InputError
+from specneed.pipeline.executors import Executor, open_executor, usable_cores
+from specneed.pipeline.partition import Partition, Receipt
+from specneed.pipeline.progress import Progress
+from specneed.pipeline.runner import Runner
+from specneed.pipeline.runs import Run
+from specneed.pipeline.store import Store
+from specneed.pipeline.study import Study
+from specneed.pipeline.workspace import Workspace
+
+
+class Engine:
+    def __init__(
+        self,
+        workspace: Workspace,
+        direct: bool = False,
+        workers: int | None = None,
+        cluster: str | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        if workers is not None and workers < 1:
+            raise InputError("workers must be at least 1")
+        self.workspace = workspace
+        self.store = Store(workspace.cache)
+        self.workers = workers or usable_cores()
+        self.progress = progress or Progress()
+        self.flow_run_id: str | None = None  # set while a Prefect flow runs
+        self._direct = direct
+        self._cluster = cluster
+        self._resources = ExitStack()
+        self._executor: Executor | None = None
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """All use of the cache goes inside, so that `cache prune` spares it."""
+        with self.workspace.lease(), self._resources:
+            yield
+        self._executor = None
+
+    def _connect(self) -> Executor:
+        if self._executor is None:
+            opened = open_executor(self.workers, self._cluster)
+            self._executor = self._resources.enter_context(opened)
+        return self._executor
+
+    def execute(self, partitions: Sequence[Partition], done: Callable[[Receipt], None]) -> None:
+        self._connect()(partitions, done)
+
+    def compute(self, runner: Runner) -> None:
+        """Finish every step; inside a flow, as one Prefect task each."""
+        if self.flow_run_id is None:
+            runner.run(self.execute, self.progress)
+        else:
+            from specneed.pipeline.tracking import run_tasks
+
+            run_tasks(runner, self.execute, self.progress)
+
+    def as_flow(self, study: Study, work: Callable[[], Run], runner: Runner | None = None) -> Run:
+        """Do `work` as a Prefect flow, unless it is direct or all of `runner` is cached."""
+        if self._direct or self.flow_run_id:
+            return work()
+        if runner and runner.run(self.execute, self.progress, cached_only=True):
+            return work()
+        self._connect()  # a cluster that is down should not cost the wait for a server
+        from specneed.pipeline.servers import prefect_api
+
+        with prefect_api(self.workspace, self.progress.say):
+            from specneed.pipeline.tracking import run_flow
+
+            def tracked(flow_run_id: str) -> Run:
+                self.flow_run_id = flow_run_id
+                try:
+                    return work()
+                finally:
+                    self.flow_run_id = None
+
+            return run_flow(study, tracked)
+
+    def provenance(self, started: float) -> dict[str, Any]:
+        return {"seconds": round(time.perf_counter() - started, 3), "flow_run": self.flow_run_id}

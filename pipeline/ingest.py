@@ -1,0 +1,141 @@
+"""Streams a large input into the cache as slices, so that it never has to fit in memory."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from specneed.pipeline.digests import (
+    DIGEST_CHARACTERS,
+    Words,
+    digest_file,
+    digest_json,
+    row_hashes,
+    row_words,
+)
+from specneed.pipeline.frames import to_frame
+from specneed.pipeline.reading.sources import Input
+from specneed.pipeline.reading.typed import input_schema, read_chunks
+from specneed.pipeline.slices import Labels, Piece, Slice, Sliced, read_slices, sort_into_slices
+from specneed.pipeline.source_digest import source_digest
+from specneed.pipeline.store import Entry, PackWriter, Store, writing_pack
+from specneed.pipeline.tables import Table
+from specneed.pipeline.validation import MOST_ROWS_PER_FAULT, Findings, check_keys
+
+
+class SliceBuilder:
+    """Cuts chunks into slices. They go into a pack, or without one they stay in memory."""
+
+    def __init__(self, table: Table, pack: PackWriter | None) -> None:
+        self._table = table
+        self._pack = pack
+        self._chunks = 0
+        self._hashes: dict[Labels, Any] = defaultdict(hashlib.sha256)
+        self._pieces: dict[Labels, list[Piece]] = defaultdict(list)
+        self._key_hashes: dict[Labels, list[Words]] = defaultdict(list)
+
+    def add(self, rows: Any) -> None:
+        table = self._table
+        if table.derived:
+            frame = to_frame(rows, table)
+            for name, derive in table.derived.items():
+                rows = rows.append_column(name, pa.array(derive(frame)))
+        rows, spans = sort_into_slices(rows, table.per)
+        source = rows
+        if self._pack:
+            source = self._pack.write(f"{self._chunks:05}", rows, [span[1] for span in spans])
+        self._chunks += 1
+        words = row_words(rows, list(table.by_name))
+        keys = row_hashes(words[:, [column.key for column in table.columns]])
+        for labels, start, count in spans:
+            self._hashes[labels].update(words[start : start + count])
+            self._pieces[labels].append(Piece(source, start, count))
+            if table.unique:
+                self._key_hashes[labels].append(keys[start : start + count])
+
+    def slices(self) -> dict[Labels, Slice]:
+        return {
+            labels: Slice(self._hashes[labels].hexdigest()[:DIGEST_CHARACTERS], tuple(pieces))
+            for labels, pieces in sorted(self._pieces.items())
+        }
+
+    def with_repeated_keys(self) -> Iterable[Labels]:
+        for labels, parts in self._key_hashes.items():
+            hashes = np.sort(np.concatenate(parts))
+            if (hashes[1:] == hashes[:-1]).any():
+                yield labels
+
+
+def _check_keys(
+    builder: SliceBuilder, pack: PackWriter, given: Input, table: Table, found: Findings
+) -> None:
+    slices = builder.slices()
+    for labels in builder.with_repeated_keys():
+        unfinished = tuple(
+            piece._replace(source=str(pack.folder / Path(piece.source).name))
+            for piece in slices[labels].pieces
+        )
+        rows = read_slices([Slice("", unfinished)], input_schema(table))
+        check_keys(rows, table, given.locate, found)
+        if len(found.problems) >= MOST_ROWS_PER_FAULT:
+            return
+
+
+def _build(chunks: Iterable[Any], builder: SliceBuilder, found: Findings) -> None:
+    """Each chunk is stored while the next one is read."""
+    with ThreadPoolExecutor(1) as pool:
+        storing: Future[None] | None = None
+        for rows in chunks:
+            if storing:
+                storing.result()
+            if not found.problems:
+                storing = pool.submit(builder.add, rows)
+        if storing:
+            storing.result()
+
+
+def cached_slices(
+    store: Store,
+    table: Table,
+    key: str | None,
+    fill: Callable[[PackWriter], dict[Labels, Slice]],
+    found: Findings,
+) -> Sliced:
+    """The slices under `key`; `fill` makes them if they are not cached, or there is no key."""
+    functions = [*table.rules, *table.derived.values()]
+    modules = {getattr(function, "__module__", __name__) for function in functions}
+    code = source_digest(__name__, *sorted(modules))
+    version = digest_json([code, repr(table.columns), table.per, table.unique])
+    shelf = store.shelf(f"input-{table.name}", version)
+    entry = store.find(shelf, [key]).get(key) if key else None
+    if entry is None:
+        with writing_pack(shelf) as pack:
+            slices = fill(pack)
+            notes = tuple(("input", warning) for warning in dict.fromkeys(found.warnings))
+            entry = Entry({table.name: slices}, notes)
+            if not found.problems:
+                pack.entries[key or ""] = entry
+    found.warnings[:] = [message for _, message in entry.notes]
+    return Sliced(table, table.per, entry.tables[table.name])
+
+
+def ingest(store: Store, given: Input, table: Table, found: Findings) -> Sliced:
+    """Read, check and slice a streamed input, unless the same bytes were read before."""
+
+    def fill(pack: PackWriter) -> dict[Labels, Slice]:
+        builder = SliceBuilder(table, pack)
+        _build(read_chunks(given, table, found), builder, found)
+        _check_keys(builder, pack, given, table, found)
+        return builder.slices()
+
+    key = None
+    if all(source.path for source in given.sources):
+        # Names count, since the cached warnings hold them.
+        files = [(s.name, s.sheet, s.path and digest_file(s.path)) for s in given.sources]
+        key = digest_json([files, given.options])
+    return cached_slices(store, table, key, fill, found)

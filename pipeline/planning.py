@@ -1,0 +1,122 @@
+"""Cuts a step into cases, and gives each its cache key."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from specneed.pipeline.digests import digest_bytes, digest_json
+from specneed.pipeline.loading import Data
+from specneed.pipeline.method import Step
+from specneed.pipeline.parameters import Parameters
+from specneed.pipeline.partition import Case, Feed
+from specneed.pipeline.slices import Labels, Slice, Sliced
+from specneed.pipeline.source_digest import source_digest
+from specneed.pipeline.study import Scenario
+from specneed.pipeline.tables import ROW
+
+_SCOPE = ("region", "year")
+
+
+@cache
+def step_version(step: Step) -> str:
+    """Changes with anything in the code that can change the step's results."""
+    code = source_digest(step.stage.__module__, Case.__module__)
+    outputs = [(table.name, table.per, repr(table.columns)) for table in step.outputs]
+    return digest_json([step.name, code, step.per, dict(step.inputs), outputs, np.__version__])
+
+
+class _Fed(NamedTuple):
+    """One input of one case."""
+
+    digest: str
+    slices: tuple[tuple[Labels, Slice], ...]
+
+
+@dataclass
+class Planner:
+    """Plans one step. Scenarios that share a table share the work on it."""
+
+    step: Step
+    cases: dict[str, Case] = field(default_factory=dict)
+    _grouped: dict[object, dict[Labels, _Fed]] = field(default_factory=dict)
+
+    def plan(self, scenario: Scenario, tables: Mapping[str, Data]) -> dict[Labels, str]:
+        """The keys of a scenario's cases, by their labels."""
+        step = self.step
+        inputs = {name: tables[step.qualified(name)] for name in step.inputs}
+        first = next(iter(inputs.values()), None)
+        feeds = {name: self._feed(name, data, first) for name, data in inputs.items()}
+        fed = {name: self._group(inputs[name], feed, first) for name, feed in feeds.items()}
+        shared = {
+            name: [step.per.index(column) for column in step.per if column in feed.per]
+            for name, feed in feeds.items()
+        }
+        settings, settings_digest = self._settings(scenario)
+        prefix = f"{step_version(step)} {settings_digest}"
+        keys = {}
+        for labels in sorted(next(iter(fed.values()))) if step.per else [()]:
+            parts = {
+                name: fed[name].get(tuple(labels[i] for i in shared[name]), _Fed("", ()))
+                for name in inputs
+            }
+            digests = " ".join(part.digest for part in parts.values())
+            keys[labels] = key = digest_bytes(f"{prefix} {labels!r} {digests}".encode())
+            if key not in self.cases:
+                slices = {name: part.slices for name, part in parts.items()}
+                self.cases[key] = Case(key, labels, settings, settings_digest, feeds, slices)
+        return keys
+
+    def _settings(self, scenario: Scenario) -> tuple[dict[str, Any], str]:
+        if self.step.settings is None:
+            return {}, ""
+        model, plain = scenario.settings, scenario.plain_settings
+        if self.step.block:
+            model, plain = getattr(model, self.step.block), plain[self.step.block]
+        names = self.step.settings.model_fields
+        digest = digest_json({name: plain[name] for name in names})
+        return {name: getattr(model, name) for name in names}, digest
+
+    def _feed(self, name: str, data: Data, first: Data | None) -> Feed:
+        table, used = data.table, self.step.inputs[name]
+        if isinstance(data, Sliced):
+            per, stamped = data.per, data.per
+        else:
+            sliced_by = first.per if isinstance(first, Sliced) and table.scoped else ()
+            per = tuple(column for column in sliced_by if column in _SCOPE)
+            stamped = _SCOPE if table.scoped else ()
+        declared = [c.name for c in table.columns if c.key or c.name in used or set(used) <= {ROW}]
+        extra = [column for column in used if column not in table.by_name]
+        return Feed(table, per, tuple(c for c in [*declared, *extra] if c not in stamped))
+
+    def _group(self, data: Data, feed: Feed, first: Data | None) -> dict[Labels, _Fed]:
+        """An input's slices, by the labels that it shares with the step."""
+        scopes: tuple[Labels, ...] = ((),)
+        if isinstance(data, Parameters) and isinstance(first, Sliced):
+            positions = [first.per.index(column) for column in feed.per]
+            scopes = tuple(sorted({tuple(each[i] for i in positions) for each in first.slices}))
+        memo = (data, feed.columns, scopes)
+        if memo not in self._grouped:
+            slices = data.slices if isinstance(data, Sliced) else _resolved(data, feed, scopes)
+            shared = [feed.per.index(column) for column in self.step.per if column in feed.per]
+            groups: dict[Labels, list[tuple[Labels, Slice]]] = {}
+            for labels, each in slices.items():
+                groups.setdefault(tuple(labels[i] for i in shared), []).append((labels, each))
+            self._grouped[memo] = {
+                labels: _Fed(
+                    digest_bytes(repr([(own, each.digest) for own, each in group]).encode()),
+                    tuple(group),
+                )
+                for labels, group in groups.items()
+            }
+        return self._grouped[memo]
+
+
+def _resolved(data: Parameters, feed: Feed, scopes: tuple[Labels, ...]) -> dict[Labels, Slice]:
+    by_name = (dict(zip(feed.per, scope, strict=True)) for scope in scopes)
+    return {
+        scope: data.resolve(named.get("region"), named.get("year"), feed.columns)
+        for scope, named in zip(scopes, by_name, strict=True)
+    }

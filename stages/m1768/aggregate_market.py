@@ -1,0 +1,54 @@
+"""Step 1: services become service categories (eq. 1-8)."""
+
+import numpy as np
+import pandas as pd
+
+from specneed.pipeline.method import Frames
+from specneed.pipeline.tables import CASE
+from specneed.stages.joins import Groups, floats, labelled, look_up
+from specneed.stages.m1768.inputs import MOBILITY_COLUMNS
+from specneed.stages.m1768.labels import MODES
+from specneed.stages.rounding import ratio
+
+DEMAND_KEYS = [CASE, "interval", "category", "environment", "direction", "mode"]
+
+
+def _mobility_pct(market: pd.DataFrame, groups: Groups, weights: np.ndarray) -> list[np.ndarray]:
+    """Eq. 5, after each row's shares are brought to the 100 % of eq. 12."""
+    shares = [floats(market, name) for name in MOBILITY_COLUMNS]
+    scale = 100 * weights / sum(shares)
+    return [groups.sum(share * scale) for share in shares]
+
+
+def _users(market: pd.DataFrame) -> pd.DataFrame:
+    """Eq. 1 counts a person once for each service, so it overstates how many people there are."""
+    groups = Groups(market, [CASE, "interval", "environment"])
+    unicast_users = np.where(market["multicast"], 0, floats(market, "users_per_km2"))
+    return groups.keys.assign(users_per_km2=groups.max(unicast_users))
+
+
+def aggregate_market(market: pd.DataFrame, environments: pd.DataFrame) -> Frames:
+    market = market.assign(mode=labelled(market["multicast"].to_numpy().astype(int), MODES))
+    groups = Groups(market, DEMAND_KEYS)
+    users = floats(market, "users_per_km2")
+    sessions = users * floats(market, "sessions_per_hour")
+    seconds = sessions * floats(market, "duration_s")
+    all_users, all_sessions, all_seconds = map(groups.sum, (users, sessions, seconds))
+    weights = ratio(seconds, all_seconds[groups.ids])  # w̄ of eq. 4 and 5
+    active = all_seconds > 0
+    at_rest, walking, high, super_high = (
+        share[active] for share in _mobility_pct(market, groups, weights)
+    )
+    demand = groups.keys.assign(
+        users_per_km2=all_users,  # eq. 1
+        sessions_per_hour=ratio(all_sessions, all_users),  # eq. 2
+        duration_s=ratio(all_seconds, all_sessions),  # eq. 3
+        bit_rate_kbps=groups.sum(weights * floats(market, "bit_rate_kbps")),  # eq. 4
+    )[active]
+    j_factor = floats(look_up(demand, environments, ["environment"], "environments"), "j_factor")
+    demand = demand.assign(
+        stationary_pct=at_rest + walking,  # eq. 6
+        low_pct=j_factor * high,  # eq. 7
+        high_pct=(1 - j_factor) * high + super_high,  # eq. 8
+    )
+    return {"demand": demand, "users": _users(market)}

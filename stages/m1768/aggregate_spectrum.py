@@ -1,0 +1,81 @@
+"""Step 6: maxima over intervals, teledensities and regions, then the totals (eq. 44-53)."""
+
+import numpy as np
+import pandas as pd
+
+from specneed.pipeline.method import NOTES, Frames
+from specneed.pipeline.tables import CASE
+from specneed.stages.joins import Groups, codes, find_rows, floats, labelled, look_up, notes
+from specneed.stages.m1768.labels import SCOPES, TERMS, TERMS_OF_SCOPE
+from specneed.stages.m1768.outputs import PARTS
+from specneed.stages.m1768.plausibility import implausible, implied_traffic
+from specneed.stages.m1768.settings import AggregationSettings
+from specneed.stages.rounding import NOISE, Integers
+
+_FIGURES = ("spectrum_mhz", "unrounded_mhz")
+_POOL = TERMS.index("fsu_pool")
+_IN_SCOPE = np.array([[term in TERMS_OF_SCOPE[scope] for term in TERMS] for scope in SCOPES])
+
+
+def _terms(adjusted: pd.DataFrame, ratgs: pd.DataFrame, fsu_margin: float) -> pd.DataFrame:
+    """Each term of eq. 52 and 53 in every interval and teledensity; the pool is eq. 45."""
+    pooled = look_up(adjusted, ratgs, ["region", "ratg"], "ratgs")["fsu"].to_numpy()
+    ratg = codes(adjusted["ratg"])
+    term = np.concatenate([ratg, np.where(pooled, _POOL, _POOL + 1 + ratg)])
+    twice = pd.concat([adjusted, adjusted], ignore_index=True).assign(term=labelled(term, TERMS))
+    groups = Groups(twice, [CASE, "region", "term", "interval", "teledensity"])
+    sums = {name: groups.sum(twice[name]) for name in (*_FIGURES, *PARTS)}
+    margin = np.where(codes(groups.keys["term"]) == _POOL, fsu_margin, 1)
+    sums["fsu_margin_mhz"] = sums["spectrum_mhz"] * (margin - 1)
+    return groups.keys.assign(**{**sums, **{name: sums[name] * margin for name in _FIGURES}})
+
+
+def _largest(terms: pd.DataFrame, groups: Groups) -> Integers:
+    """Each group's peak. Rounding makes ties common; the one with more need explains it best."""
+    mhz = floats(terms, "spectrum_mhz")
+    at_peak = mhz >= groups.max(mhz)[groups.ids] * (1 - NOISE)
+    return groups.argmax(at_peak.astype(int), terms["unrounded_mhz"])
+
+
+def _totals(terms: pd.DataFrame, places: pd.DataFrame) -> pd.DataFrame:
+    """Eq. 52 and 53 for each of `places`, from each term's maximum there."""
+    place = find_rows(terms, places, list(places.columns[1:]))
+    totals = places.take(np.repeat(np.arange(len(places)), len(SCOPES))).reset_index(drop=True)
+    totals["scope"] = labelled(np.tile(np.arange(len(SCOPES)), len(places)), SCOPES)
+    for name in _FIGURES:
+        maxima = np.zeros((len(places), len(TERMS)))
+        np.maximum.at(maxima, (place, codes(terms["term"])), floats(terms, name))
+        totals[name] = (maxima[:, None, :] * _IN_SCOPE).sum(axis=2).ravel()
+    return totals
+
+
+def _sufficiency(result: pd.DataFrame, available_mhz: float | None) -> pd.DataFrame:
+    totals = result[result["scope"].isin(["total", "total_fsu"]) & (available_mhz is not None)]
+    available = available_mhz or 0.0
+    surplus = available - floats(totals, "spectrum_mhz")
+    surplus[np.abs(surplus) <= NOISE * available] = 0
+    return totals.assign(available_mhz=available, surplus_mhz=surplus)
+
+
+def aggregate_spectrum(
+    adjusted: pd.DataFrame,
+    ratgs: pd.DataFrame,
+    balance: pd.DataFrame,
+    users: pd.DataFrame,
+    settings: AggregationSettings,
+) -> Frames:
+    terms = _terms(adjusted, ratgs, settings.fsu_margin)
+    peaks = terms.take(_largest(terms, Groups(terms, [CASE, "region", "term"])))  # eq. 44-49
+    sets_result = np.zeros(len(peaks), dtype=bool)
+    sets_result[_largest(peaks, Groups(peaks, [CASE, "term"]))] = True  # eq. 50, 51
+    # `users` has every region of the market, also one that needs no spectrum.
+    result = _totals(terms, Groups(users, [CASE]).keys)
+    implied = implied_traffic(balance, users, settings.plausibility)
+    return {
+        "peaks": peaks.assign(sets_result=sets_result),
+        "by_region": _totals(terms, Groups(users, [CASE, "region"]).keys),
+        "result": result,
+        "sufficiency": _sufficiency(result, settings.available_mhz),
+        "plausibility": implied,
+        NOTES: notes(implausible(implied, settings.plausibility)),
+    }

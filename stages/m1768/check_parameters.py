@@ -1,0 +1,133 @@
+"""Checks across rows and tables, before anything is computed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+
+from specneed.pipeline.errors import CaseError, Problem
+from specneed.pipeline.method import NOTES, Frames
+from specneed.pipeline.tables import CASE, ROW
+from specneed.stages.joins import Groups, find_rows, labelled, missing_rows, notes, refuse
+from specneed.stages.m1768 import labels
+from specneed.stages.m1768.aggregate_market import aggregate_market
+from specneed.stages.m1768.compute_spectrum import efficiencies
+from specneed.stages.m1768.distribute_traffic import distribute_traffic
+from specneed.stages.m1768.shares import dense
+from specneed.stages.rounding import NOISE, Flags
+
+_Found = list[tuple[int, Problem]]
+
+
+def check_split(market: pd.DataFrame, split: pd.DataFrame) -> Frames:
+    """The shares of each set of RATGs add up to 100 %. `market` only says which cases exist."""
+    sets = Groups(split, [CASE, "available"])
+    totals = sets.keys.assign(total=sets.sum(split["share_pct"]), row=-sets.max(-split[ROW]))
+    wrong = totals[np.abs(totals["total"] - 100) > 100 * NOISE]
+    refuse(
+        (
+            case,
+            Problem(
+                f"the shares for available {name} add up to {total:.10g}; make them add up to 100",
+                table="split",
+                row=int(row),
+                column="share_pct",
+            ),
+        )
+        for case, name, total, row in wrong.itertuples(index=False)
+    )
+    return {}
+
+
+def check_macro_coverage(market: pd.DataFrame, coverage: pd.DataFrame) -> Frames:
+    share = coverage["coverage_pct"]
+    partial = coverage[(coverage["layer"] == "macro") & (share > 0) & (share < 100)]
+    if not partial.empty:
+        in_market = Groups(market, [CASE, "environment"]).keys
+        partial = partial[find_rows(partial, in_market, ["environment"]) >= 0]
+    found = partial[[CASE, "environment", "coverage_pct"]].itertuples(index=False)
+    return {
+        NOTES: notes(
+            (
+                case,
+                "macro coverage",
+                f"macro coverage of {environment} is {pct:g} %, but eq. 11 gives the macro layer"
+                " all the traffic that smaller cells leave, as if it were 100 %",
+            )
+            for case, environment, pct in found
+        )
+    }
+
+
+def _complete(tables: Frames, cases: int) -> Flags:
+    """Which cases have every parameter row that any traffic could need."""
+
+    def present(name: str, *keys: str) -> Flags:
+        return ~np.isnan(dense(tables[name], keys, 0, cases))
+
+    imt = len(labels.IMT_RATGS)
+    unicast_sets = ["4" not in each for each in labels.RATG_SETS]
+    efficiency = tables["efficiency"]
+    rated = dense(
+        efficiency, ["ratg", "layer", "teledensity"], efficiency["multicast_bps_hz"], cases
+    )
+    needs = [
+        present("categories", "category"),
+        present("environments", "environment"),
+        present("coverage", "environment", "layer"),
+        present("cells", "teledensity", "layer"),
+        present("ratgs", "ratg")[:, :imt],
+        present("split", "available", "ratg").any(axis=2)[:, unicast_sets],
+        (~present("radio", "ratg", "layer") | ~np.isnan(rated).any(axis=3))[:, :imt],
+    ]
+    return np.asarray(np.all([each.reshape(cases, -1).all(axis=1) for each in needs], axis=0))
+
+
+@contextmanager
+def _collecting(found: _Found) -> Iterator[None]:
+    try:
+        yield
+    except CaseError as error:
+        found += [(case, each) for case, problems in error.problems.items() for each in problems]
+
+
+def _stand_in_cells(cases: int) -> pd.DataFrame:
+    """Any area for every cell, so that a gap in `cells` hides no other."""
+    shape = (cases, len(labels.TELEDENSITIES), len(labels.LAYERS))
+    case, teledensity, layer = np.indices(shape).reshape(3, -1)
+    return pd.DataFrame({CASE: case}).assign(
+        teledensity=labelled(teledensity, labels.TELEDENSITIES),
+        layer=labelled(layer, labels.LAYERS),
+        area_km2=1.0,
+    )
+
+
+def check_needed_rows(market: pd.DataFrame, **tables: pd.DataFrame) -> Frames:
+    """A missing parameter row is a fault only if traffic needs it, which steps 1 and 2 tell."""
+    cases = int(market[CASE].max()) + 1
+    market = market[~_complete(tables, cases)[market[CASE].to_numpy()]]
+    if market.empty:
+        return {}
+    found: _Found = []
+    environments = tables["environments"]
+    with _collecting(found):
+        aggregate_market(market, environments)
+    market = market[find_rows(market, environments, ["environment"]) >= 0]
+    with _collecting(found):
+        traffic = distribute_traffic(
+            aggregate_market(market, environments)["demand"],
+            environments,
+            tables["coverage"],
+            _stand_in_cells(cases),
+            tables["radio"],
+            tables["split"],
+        )["traffic"]
+        unicast = traffic[traffic["mode"] == "unicast"]
+        found += missing_rows(unicast, tables["cells"], ["teledensity", "layer"], "cells")
+        traffic = traffic[traffic["offered_kbps"] > 0]
+        found += missing_rows(traffic, tables["categories"], ["category"], "categories")
+        found += missing_rows(traffic, tables["ratgs"], ["ratg"], "ratgs")
+        efficiencies(traffic, tables["efficiency"])
+    refuse(found)
+    return {}

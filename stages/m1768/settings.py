@@ -1,0 +1,33 @@
+"""The scalar settings of M.1768, grouped by the step that uses them."""
+
+from pydantic import Field
+
+from specneed.pipeline.settings import Settings
+
+
+class CapacitySettings(Settings):
+    channel_kbps: float = Field(16, gt=0, description="Bit rate of one circuit channel r, kbit/s")
+
+
+class Plausibility(Settings):
+    busy_hour_pct: float = Field(
+        10, ge=100 / 24, le=100, description="The busy hour's share of a day's traffic, %"
+    )
+    days_per_month: float = Field(30, gt=0, le=31, description="Such days in a month")
+    max_gb_per_user_month: float = Field(100, gt=0, description="Warn above this many GB")
+    max_tb_per_km2_month: float = Field(3000, gt=0, description="Warn above this many TB/km²")
+    max_offloaded_pct: float = Field(
+        90, ge=0, le=100, description="Warn if RATG3 carries more of an environment's traffic, %"
+    )
+
+
+class AggregationSettings(Settings):
+    fsu_margin: float = Field(1, ge=1, description="Factor for imperfect FSU, eq. 45")
+    available_mhz: float | None = Field(
+        None, ge=0, description="Spectrum available, MHz; gives the surplus or shortfall"
+    )
+    plausibility: Plausibility = Field(default_factory=Plausibility)
+
+
+class M1768Settings(CapacitySettings, AggregationSettings):
+    pass
