@@ -1,0 +1,1 @@
+"""Recommendation ITU-R M.2101: Monte Carlo simulation of IMT networks for sharing studies."""

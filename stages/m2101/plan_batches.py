@@ -1,0 +1,28 @@
+"""Cuts the snapshots into batches."""
+
+import numpy as np
+import pandas as pd
+
+from specneed.pipeline.method import Frames
+from specneed.pipeline.tables import CASE
+from specneed.stages.m2101.settings import MOST_SNAPSHOTS, Count
+
+# (up to this snapshot, batches of this size). The cuts never move, so more snapshots reuse every
+# whole batch; they widen, so that a long run has few.
+_SIZES = (
+    (1000, 250),
+    (20_000, 1000),
+    (50_000, 2500),
+    (200_000, 10_000),
+    (1_000_000, 25_000),
+    (MOST_SNAPSHOTS, 100_000),
+)
+
+
+def plan_batches(settings: Count) -> Frames:
+    cuts = [0]
+    while cuts[-1] < settings.snapshots:
+        size = next(size for limit, size in _SIZES if cuts[-1] < limit)
+        cuts.append(min(cuts[-1] + size, settings.snapshots))
+    columns = {"first_snapshot": cuts[:-1], "snapshots": np.diff(cuts)}
+    return {"batches": pd.DataFrame({CASE: 0, "batch": np.arange(len(cuts) - 1), **columns})}

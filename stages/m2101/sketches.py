@@ -1,0 +1,100 @@
+"""The tables `layout` and `antenna_patterns`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from specneed.pipeline.method import Frames
+from specneed.stages.m2101 import tables
+from specneed.stages.m2101.antenna import element_of, gain_at_angles_dbi, pattern_of
+from specneed.stages.m2101.deployment import make_plan
+from specneed.stages.m2101.others import (
+    Description,
+    describe_interferers,
+    describe_victim,
+    off_axis_gain_dbi,
+)
+from specneed.stages.m2101.serving import Links, serve
+from specneed.stages.m2101.settings import Antenna, Scene
+
+# Finer near the axis, where a dish's whole main lobe lies.
+_OFF_AXIS_DEG = np.concatenate([np.arange(200) / 100, np.arange(4, 361) / 2])
+
+
+def _others(settings: Scene, interferers: pd.DataFrame) -> list[tuple[str, str, Description]]:
+    if settings.role == "interferer":
+        return [("victim", "victim", describe_victim(settings.victim))]
+    rows = describe_interferers(interferers) if settings.role == "victim" else []
+    return [("interferer", row["interferer"], row) for row in rows]
+
+
+def _network(settings: Scene, links: Links) -> Iterator[pd.DataFrame]:
+    cells, ues = links.deployed.cells, links.ues
+    yield pd.DataFrame(
+        {
+            "kind": np.where(cells.tier, "small_bs", "bs"),
+            "name": cells.number.astype(str),
+            "x_m": cells.x_m,
+            "y_m": cells.y_m,
+            "height_m": cells.floor_m + cells.height_m,
+            "bearing_deg": np.degrees(np.arctan2(cells.face_east, cells.face_north)).round(9) % 360,
+            "active": links.deployed.is_active,
+        }
+    )
+    yield pd.DataFrame(
+        {
+            "kind": "ue",
+            "name": np.arange(len(ues.number)).astype(str),
+            "x_m": ues.x_m,
+            "y_m": ues.y_m,
+            "height_m": ues.floor_m + settings.ue.height_m,
+            "active": True,
+            "server": links.cells.number.astype(str),
+        }
+    )
+
+
+def _cuts(name: str, antenna: Antenna) -> Iterator[pd.DataFrame]:
+    pattern = pattern_of(antenna)
+    for cut, reach_deg in (("azimuth", 180), ("elevation", 90)):
+        angle_deg = np.arange(-2 * reach_deg, 2 * reach_deg + 1) / 2
+        zeros = np.zeros(len(angle_deg))
+        angles = (angle_deg, zeros) if cut == "azimuth" else (zeros, angle_deg)
+        gain_dbi, element_dbi = (
+            gain_at_angles_dbi(each, *angles, zeros, zeros)
+            for each in (pattern, element_of(pattern))
+        )
+        columns = {"antenna": name, "cut": cut, "angle_deg": angle_deg, "gain_dbi": gain_dbi}
+        yield pd.DataFrame(columns).assign(
+            element_dbi=element_dbi if antenna.pattern == "array" else np.nan
+        )
+
+
+def sketch(
+    settings: Scene,
+    sites: pd.DataFrame,
+    interferers: pd.DataFrame,
+    patterns: pd.DataFrame,
+    path_losses: pd.DataFrame,
+    segments: pd.DataFrame,
+) -> Frames:
+    links = serve(make_plan(settings, sites, path_losses), np.arange(1))
+    places, cuts = list(_network(settings, links)), list(_cuts("ue", settings.ue.antenna))
+    for name, tier in zip(("bs", "small_bs"), settings.tiers, strict=False):
+        cuts += _cuts(name, tier.antenna)
+    for kind, name, other in _others(settings, interferers):
+        place = {column: [float(other[column])] for column in ("x_m", "y_m", "height_m")}
+        places.append(pd.DataFrame({"kind": kind, "name": name, **place, "active": True}))
+        cut = {"cut": "off_axis", "angle_deg": _OFF_AXIS_DEG}
+        cut["gain_dbi"] = off_axis_gain_dbi(other, patterns, _OFF_AXIS_DEG)
+        cuts.append(
+            pd.DataFrame({"antenna": kind if kind == "victim" else f"{kind} {name}", **cut})
+        )
+    if settings.role == "interferer" and len(segments):
+        named = segments.assign(name=segments["segment"].astype(str))
+        places.append(named.assign(kind="segment", height_m=0.0, active=True))
+    return {
+        "layout": pd.concat(places, ignore_index=True)[[*tables.LAYOUT.by_name]],
+        "antenna_patterns": pd.concat(cuts, ignore_index=True),
+    }

@@ -1,0 +1,162 @@
+"""Which settings and tables a study leaves without effect, so that none is ignored in silence."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from specneed.stages.m2101.bands import occupied, out_of_band, span_of
+from specneed.stages.m2101.settings import Antenna, Study
+
+_ARRAY = (
+    "front_to_back_db side_lobe_db columns rows spacing_h spacing_v correlation steer_h_deg "
+    "steer_down_deg steer_up_deg"
+)
+_SECTOR = "electrical_tilt_deg envelope k_side k_h k_v"
+_DIRECTIVE = "beamwidth_h_deg beamwidth_v_deg tilt_deg"
+_STATISTICAL = {"uma", "umi", "rma", "inh"}
+Rule = tuple[bool, str, str]  # if this holds, these settings (or all under them) are idle, and why
+
+
+def _under(prefix: str, names: str) -> str:
+    return " ".join(f"{prefix}.{name}" for name in names.split())
+
+
+def _antenna_rules(owner: str, antenna: Antenna) -> Iterator[Rule]:
+    prefix, why = f"{owner}.antenna", f"{owner}.antenna.pattern is {antenna.pattern}"
+    yield antenna.pattern != "array", _under(prefix, _ARRAY), why
+    yield antenna.pattern != "sector", _under(prefix, _SECTOR), why
+    yield antenna.pattern == "omni", _under(prefix, _DIRECTIVE), why
+
+
+def _network_rules(s: Study) -> Iterator[Rule]:
+    why, users = f"topology is {s.topology}", s.users
+    yield s.topology not in ("macro", "heterogeneous"), "macro", why
+    yield s.topology != "heterogeneous", "small_cells small_bs", why
+    yield s.topology != "manhattan", "manhattan", why
+    yield s.topology != "indoor", "indoor", why
+    yield s.topology == "indoor", "ue.indoor_pct", why
+    yield s.indoor.floors == 1, "indoor.floor_height_m indoor.floor_loss_db", "there is one floor"
+    yield not s.small_cells.with_macro, "bs", "small_cells.with_macro is false"
+    uniform = s.small_cells.placement == "uniform"
+    yield uniform, "small_cells.shape small_cells.within_radius_pct", "the placement is uniform"
+    own_cell = users.attachment == "own_cell"
+    yield own_cell, "users.drop_factor users.handover_margin_db", "users.attachment is own_cell"
+    yield users.drop != "wedge", "users.wedge_deg", f"users.drop is {users.drop}"
+    yield s.ue.antenna.pattern == "omni", "ue.facing_deg", "ue.antenna.pattern is omni"
+    for owner in ("bs", "small_bs", "ue"):
+        yield from _antenna_rules(owner, getattr(s, owner).antenna)
+
+
+def _propagation_rules(s: Study) -> Iterator[Rule]:
+    models = {tier.path_loss for tier in s.tiers}
+    models |= {s.external_path.path_loss} if s.role != "alone" else set()
+    yield not models & _STATISTICAL, "propagation.line_of_sight", "no path follows TR 38.901"
+    yield models == {"free_space"}, "propagation.shadowing", "all paths are in free space"
+    no_walls = s.role == "alone" if s.topology == "indoor" else s.ue.indoor_pct == 0
+    yield no_walls, "propagation.efficient_buildings_pct", "no path crosses a wall"
+    sectored = s.topology in ("macro", "heterogeneous", "sites")
+    yield not sectored, "propagation.drawn_per", "no site has several sectors"
+    yield s.external_path.clutter == "none", "external_path.clutter_pct", "there is no clutter"
+
+
+def _role_rules(s: Study) -> Iterator[Rule]:
+    role, link, stations = f"role is {s.role}", f"link is {s.link}", ("bs", "small_bs")
+    yield s.role == "alone", "external_path criterion", role
+    yield s.role != "interferer", "victim duplex tdd_downlink_pct band.out_of_band_mhz", role
+    yield s.duplex == "fdd", "tdd_downlink_pct", "duplex is fdd"
+    both = s.duplex == "tdd" and s.role == "interferer"
+    for owner in (*stations, "ue"):
+        sends = (owner in stations) == (s.link == "downlink")
+        yield s.role != "interferer", _under(owner, "aclr_db spurious_dbm_per_mhz"), role
+        yield s.role != "victim", f"{owner}.acs_db", role
+        yield not (sends or both), _under(owner, "power_dbm aclr_db spurious_dbm_per_mhz"), link
+        yield sends, _under(owner, "noise_figure_db acs_db"), link
+    yield s.link == "uplink", "downlink", link
+    yield s.link == "downlink", _under("uplink", "attenuation min_sinr_db max_sinr_db"), link
+    yield s.link == "downlink" and not both, "uplink", link
+
+
+def _victim_rules(s: Study) -> Iterator[Rule]:
+    victim, wanted = s.victim, occupied(s.band, s.users.scheduled)
+    own = span_of(victim.frequency_mhz, victim.bandwidth_mhz, s.band)
+    why = f"victim.pattern is {victim.pattern}"
+    yield victim.pattern == "omni", "victim.bearing_deg victim.elevation_deg", why
+    yield victim.pattern != "fixed", "victim.beamwidth_deg victim.side_lobe_db", why
+    unwanted = "bs.aclr_db small_bs.aclr_db ue.aclr_db band.out_of_band_mhz"
+    spurious = "bs.spurious_dbm_per_mhz small_bs.spurious_dbm_per_mhz ue.spurious_dbm_per_mhz"
+    replaced = f"{unwanted} {spurious} victim.acs_db victim.frequency_mhz"
+    yield victim.fdr_db is not None, replaced, "victim.fdr_db is given"
+    yield not wanted.outside_mhz(own), "victim.acs_db", "the victim's band covers IMT's"
+    yield not own.outside_mhz(wanted), unwanted, "the victim's band lies within IMT's"
+    near = not own.outside_mhz(out_of_band(s.band))
+    yield near, spurious, "the victim's band does not reach the spurious domain"
+    far = not own.overlap_mhz(out_of_band(s.band))
+    yield far, unwanted, "the victim's band lies in the spurious domain"
+
+
+def _changed(
+    values: Mapping[str, Any], defaults: Mapping[str, Any], prefix: str = ""
+) -> Iterator[str]:
+    for name, value in values.items():
+        if isinstance(value, Mapping):
+            yield from _changed(value, defaults[name], f"{prefix}{name}.")
+        elif value != defaults[name]:
+            yield prefix + name
+
+
+def unused_settings(settings: Study) -> dict[str, list[str]]:
+    """By reason, the settings that differ from their defaults and have no effect."""
+    sources = _network_rules, _role_rules, _propagation_rules, _victim_rules
+    rules = [
+        (names.split(), why) for each in sources for idle, names, why in each(settings) if idle
+    ]
+    found: dict[str, list[str]] = {}
+    for name in _changed(settings.model_dump(), Study().model_dump()):
+        for prefixes, why in rules:
+            if any(f"{name}.".startswith(f"{prefix}.") for prefix in prefixes):
+                found.setdefault(why, []).append(name)
+                break
+    return found
+
+
+def unused_inputs(
+    s: Study,
+    sites: pd.DataFrame,
+    interferers: pd.DataFrame,
+    patterns: pd.DataFrame,
+    path_losses: pd.DataFrame,
+    segments: pd.DataFrame,
+) -> Iterator[tuple[str, str]]:
+    """(what, why) for the rows that have no effect."""
+    if len(sites) and s.topology != "sites":
+        yield "the table sites", f"topology is {s.topology}"
+    if len(interferers) and s.role != "victim":
+        yield "the table interferers", f"role is {s.role}"
+    if len(segments) and s.role != "interferer":
+        yield "the table segments", f"role is {s.role}"
+    for path in sorted(set(path_losses["path"]) - tabulated_paths(s)):
+        yield f"the {path} rows of path_losses", "no such path has the model `table`"
+    named = {"interferer": {s.victim.pattern}, "victim": set(interferers["pattern"])}
+    if len(patterns) and not set(patterns["pattern"]) & named.get(s.role, set()):
+        yield "the table patterns", "no station names one of its patterns"
+    if s.role == "victim":
+        for columns, idle, why in (
+            ("aclr_db spurious_dbm_per_mhz", interferers["fdr_db"].notna(), "fdr_db is given"),
+            (
+                "beamwidth_deg side_lobe_db",
+                interferers["pattern"] != "fixed",
+                "it is no fixed beam",
+            ),
+            ("bearing_deg elevation_deg", interferers["pattern"] == "omni", "it is omni"),
+        ):
+            for column in columns.split():
+                for name in interferers.loc[idle & interferers[column].notna(), "interferer"]:
+                    yield f"{column} of the interferer {name}", why
+
+
+def tabulated_paths(s: Study) -> set[str]:
+    """The paths whose loss comes from `path_losses`."""
+    network = any(tier.path_loss == "table" for tier in s.tiers)
+    external = s.role != "alone" and s.external_path.path_loss == "table"
+    return {path for path, used in (("network", network), ("external", external)) if used}
