@@ -40,7 +40,7 @@ def _receipts(partitions: Sequence[Partition]) -> list[Any]:
     # Dask's cast of text would copy every frame, and stages take categoricals.
     with dask.config.set({"dataframe.convert-string": False}):
         frames = [
-            dd.from_map(  # type: ignore[attr-defined]
+            dd.from_map(
                 partial(_read, name),
                 partitions,
                 meta=read_input(partitions[0], name, empty=True),
@@ -71,7 +71,7 @@ def on_threads(
             done(result)
 
     callbacks = [Callback(posttask=after_task)._callback]
-    dask.compute(  # type: ignore[attr-defined]
+    dask.compute(  # type: ignore[attr-defined, no-untyped-call]
         *_receipts(partitions), scheduler="threads", num_workers=workers, callbacks=callbacks
     )
 

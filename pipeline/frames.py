@@ -15,7 +15,7 @@ from specneed.pipeline.tables import Column, Table
 
 @cache
 def _choices_dtype(choices: tuple[str, ...]) -> pd.CategoricalDtype:
-    return pd.CategoricalDtype(choices)
+    return pd.CategoricalDtype(list(choices))
 
 
 def single_array(column: Any) -> Any:

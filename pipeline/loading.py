@@ -130,7 +130,7 @@ class Loader:
                 if region is not None and region not in labels["region"]:
                     cause = f"the study has no such region; {suggest(region, labels['region'])}"
                     self.findings.problems.append(given.locate(cause, row, "region", region))
-            unused = sorted(set(data.years) - {None} - labels["year"])
+            unused = sorted({year for year in data.years if year is not None} - labels["year"])
             if unused and not years_are_derived:
                 cause = f"rows for {', '.join(map(str, unused))} are unused: the study lacks these"
                 self.findings.warnings.append(str(given.locate(cause, None, "year", None)))

@@ -38,7 +38,7 @@ def _gather(batch: Sequence[Labelled], schema: Any, leading: Sequence[Column]) -
     arrays = []
     for column in leading:
         as_cell = {"text": as_text, "number": float}.get(column.kind, lambda value: value)
-        values = [as_cell(labels[column.name]) for labels, _ in batch]  # type: ignore[operator]
+        values = [as_cell(labels[column.name]) for labels, _ in batch]
         arrays.append(repeat_labels(values, counts).cast(column.arrow_field.type))
     fields = [*(column.arrow_field for column in leading), *schema]
     return pa.Table.from_arrays([*arrays, *rows.columns], schema=pa.schema(fields, schema.metadata))

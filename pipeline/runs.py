@@ -58,7 +58,7 @@ class Run:
             import dask.dataframe as dd
 
             paths = table_files(self, name)
-            return dd.from_map(_read_part, paths, meta=_read_part(paths[0], empty=True))  # type: ignore[attr-defined]
+            return dd.from_map(_read_part, paths, meta=_read_part(paths[0], empty=True))
         return with_plain_text(read_table(self, name)).to_pandas()
 
 

@@ -32,8 +32,7 @@ def _work(workspace: Workspace, announce: Callable[[], None]) -> None:
     from specneed.pipeline.schedules import work_pool
 
     servers = psutil.Process().children(recursive=True)
-    updates = {settings.PREFECT_WORKER_QUERY_SECONDS: _POLL_S}
-    with settings.temporary_settings(updates):
+    with settings.temporary_settings({settings.PREFECT_WORKER_QUERY_SECONDS: _POLL_S}):
         # One run at a time, since each uses every core.
         worker = ProcessWorker(work_pool(workspace), limit=1)
         announce()

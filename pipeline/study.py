@@ -28,6 +28,7 @@ from specneed.pipeline.tables import FORMAT_VERSION
 
 BASE_SCENARIO = "base"
 _STUDY_KEYS = ("method", "title", "scenarios", "uncertainty", "format_version")
+_Choice = tuple[str, dict[str, Any], Layer]  # its part of the name, the value swept, and itself
 _Model = TypeVar("_Model", bound=Settings)
 
 
@@ -191,7 +192,9 @@ def compose_study(
     own = {key: value for key, value in file.content.items() if key not in _STUDY_KEYS}
     base = in_file.read(_without_inputs(own, frames or {}))
     base = base.under(_frames_layer(method, frames or {}))
-    axes = [[(name, {}, in_file.read(content)) for name, content in named.items()]] if named else []
+    axes: list[list[_Choice]] = (
+        [[(name, {}, in_file.read(content)) for name, content in named.items()]] if named else []
+    )
     for key, values, swept in overrides.values():
         axes.append(
             [

@@ -47,7 +47,7 @@ def _quiet_console() -> Iterator[None]:
 @contextmanager
 def connected(workspace: Workspace, url: str) -> Iterator[None]:
     """Set in the context too, since the calling program may have imported Prefect before."""
-    updates = {
+    updates: dict[Any, Any] = {
         prefect_settings.PREFECT_API_URL: url,
         prefect_settings.PREFECT_LOCAL_STORAGE_PATH: workspace.prefect / "storage",
     }

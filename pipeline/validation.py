@@ -115,7 +115,7 @@ def check_keys(rows: Any, table: Table, at: Locate, findings: Findings) -> None:
             repeated = repeated & ~allowed
     if not repeated.any():
         return
-    groups = frame.groupby(keys or np.zeros(len(frame)), dropna=False, observed=True)  # type: ignore[arg-type]
+    groups = frame.groupby(keys or np.zeros(len(frame)), dropna=False, observed=True)
     firsts = groups[ROW].transform("first").to_numpy()
     for position in np.flatnonzero(repeated)[:MOST_ROWS_PER_FAULT]:
         labels = ((name, shown(frame[name].iloc[position])) for name in keys)

@@ -4,6 +4,7 @@ They work on integer codes, so they are fast, and a missing row is an error inst
 """
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import numpy.typing as npt
@@ -16,16 +17,16 @@ from specneed.stages.rounding import Floats, Integers
 
 def codes(column: pd.Series) -> Integers:
     """Positions of a categorical's labels among its categories."""
-    return np.asarray(column.array.codes, dtype=np.int64)  # type: ignore[attr-defined]
+    return np.asarray(column.array.codes, dtype=np.int64)
 
 
 def floats(frame: pd.DataFrame, column: str) -> Floats:
     return np.asarray(frame[column].to_numpy(), dtype=np.float64)
 
 
-def labelled(positions: npt.ArrayLike, labels: Sequence[str]) -> pd.Categorical:
+def labelled(positions: npt.ArrayLike, labels: Sequence[str]) -> "pd.Categorical[Any]":
     """The inverse of `codes`; -1 is an empty cell."""
-    return pd.Categorical.from_codes(np.asarray(positions), pd.Index(labels))  # type: ignore[arg-type]
+    return pd.Categorical.from_codes(np.asarray(positions), pd.Index(labels))
 
 
 def _ranks(columns: Sequence[pd.Series]) -> Integers:

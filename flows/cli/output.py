@@ -41,7 +41,10 @@ def warn(warnings: list[str]) -> None:
 
 def run_as_json(run: Run, *tables: str) -> dict[str, Any]:
     record = record_of(run)
-    content = {"run": run.id, **{name: rows_of(run, name) for name in ("result", *tables)}}
+    content: dict[str, Any] = {
+        "run": run.id,
+        **{name: rows_of(run, name) for name in ("result", *tables)},
+    }
     content |= {"steps": run.steps, "warnings": run.warnings}
     if failed := {s["name"]: s["failure"] for s in record.get("scenarios", []) if s["failure"]}:
         content["failures"] = failed

@@ -78,7 +78,7 @@ def _complete(tables: Frames, cases: int) -> Flags:
         present("coverage", "environment", "layer"),
         present("cells", "teledensity", "layer"),
         present("ratgs", "ratg")[:, :imt],
-        present("split", "available", "ratg").any(axis=2)[:, unicast_sets],
+        np.asarray(present("split", "available", "ratg").any(axis=2))[:, unicast_sets],
         (~present("radio", "ratg", "layer") | ~np.isnan(rated).any(axis=3))[:, :imt],
     ]
     return np.asarray(np.all([each.reshape(cases, -1).all(axis=1) for each in needs], axis=0))

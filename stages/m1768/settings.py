@@ -11,13 +11,18 @@ class CapacitySettings(Settings):
 
 class Plausibility(Settings):
     busy_hour_pct: float = Field(
-        10, ge=100 / 24, le=100, description="The busy hour's share of a day's traffic, %"
+        default=10, ge=100 / 24, le=100, description="The busy hour's share of a day's traffic, %"
     )
-    days_per_month: float = Field(30, gt=0, le=31, description="Such days in a month")
-    max_gb_per_user_month: float = Field(100, gt=0, description="Warn above this many GB")
-    max_tb_per_km2_month: float = Field(3000, gt=0, description="Warn above this many TB/km²")
+    days_per_month: float = Field(default=30, gt=0, le=31, description="Such days in a month")
+    max_gb_per_user_month: float = Field(default=100, gt=0, description="Warn above this many GB")
+    max_tb_per_km2_month: float = Field(
+        default=3000, gt=0, description="Warn above this many TB/km²"
+    )
     max_offloaded_pct: float = Field(
-        90, ge=0, le=100, description="Warn if RATG3 carries more of an environment's traffic, %"
+        default=90,
+        ge=0,
+        le=100,
+        description="Warn if RATG3 carries more of an environment's traffic, %",
     )
 
 

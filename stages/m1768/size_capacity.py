@@ -75,7 +75,7 @@ def _packet_kbps(
     loads_bps[cell, category + 1] = load_bps
     higher_bps = loads_bps.cumsum(axis=1)[cell, category]
     packets_per_s = load_bps / packet_bits  # eq. 27
-    moments = np.bincount(cell, packets_per_s * moment_bits2)[cell]
+    moments = np.bincount(cell, packets_per_s * moment_bits2).astype(np.float64)[cell]
     needed_kbps = np.full(len(rows), np.nan)
     needed_kbps[rows] = (
         capacity_for_delay_bps(load_bps, higher_bps, moments, packet_bits, delay_s) / 1000

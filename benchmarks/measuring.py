@@ -1,0 +1,70 @@
+"""Times commands in new processes, as users meet them, and prints figures beside targets."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+from specneed.flows.formatting import text_table
+
+TESTS = Path(__file__).resolve().parent.parent / "tests"
+REFERENCE = TESTS / "reference"
+SPECNEED = [sys.executable, "-c", "from specneed.flows.cli import main; main()"]
+
+
+class Cost(NamedTuple):
+    seconds: float
+    peak_gb: float
+
+
+def measure(command: list[object]) -> Cost:
+    with tempfile.TemporaryFile() as log:
+        started = time.perf_counter()
+        process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=log)
+        peak_bytes = 0
+        while process.poll() is None:
+            try:
+                peak_bytes = max(peak_bytes, process.memory_info().rss)
+            except psutil.Error:
+                continue
+            time.sleep(0.005)
+        seconds = time.perf_counter() - started
+        if process.returncode:
+            log.seek(0)
+            raise SystemExit(f"{command} failed:\n{log.read().decode()}")
+    return Cost(seconds, peak_bytes / 1e9)
+
+
+def specneed(*arguments: object) -> Cost:
+    return measure([*SPECNEED, *arguments])
+
+
+def cold(*arguments: object, repeats: int = 1) -> Cost:
+    """The median of runs that each have a new workspace."""
+    costs = []
+    for _ in range(repeats):
+        with tempfile.TemporaryDirectory() as workspace:
+            costs.append(specneed(*arguments, "--direct", "--workspace", workspace))
+    return sorted(costs)[repeats // 2]
+
+
+class Scoreboard:
+    def __init__(self) -> None:
+        self._rows: list[list[str]] = []
+
+    def at_most(self, name: str, figure: float, target: float, detail: str) -> None:
+        self._add(name, figure, f"<= {target:.3g}", figure <= target, detail)
+
+    def at_least(self, name: str, figure: float, target: float, detail: str) -> None:
+        self._add(name, figure, f">= {target:.3g}", figure >= target, detail)
+
+    def _add(self, name: str, figure: float, target: str, met: bool, detail: str) -> None:
+        self._rows.append([name, f"{figure:.3g}", target, "met" if met else "MISSED", detail])
+        print(*self._rows[-1], sep="  ", file=sys.stderr)
+
+    def show(self) -> None:
+        print(text_table(["measure", "figure", "target", "", "from"], self._rows))
