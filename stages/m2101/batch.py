@@ -160,8 +160,8 @@ class _Samples:
     def simulate(self, snapshots: Integers) -> None:
         context, settings = self._context, self._context.settings
         links = serve(context.plan, snapshots)
-        slots = np.count_nonzero(links.deployed.is_active) * settings.users.scheduled
-        context.tallies.add("empty_sub_bands", slots - len(links.server), int(slots))
+        slots = int(links.deployed.is_active.sum()) * settings.users.scheduled
+        context.tallies.add("empty_sub_bands", slots - len(links.server), slots)
         figures = _link_figures(context, links)
         for name, values in figures.items():
             self._histograms.setdefault(name, []).append(Distribution.binned(values))

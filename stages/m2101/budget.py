@@ -30,7 +30,7 @@ def receiver_noise_mw(settings: Simulation, links: Links) -> Floats:
         figure = np.full(len(links.server), linear(settings.ue.noise_figure_db))
     else:
         figure = linear(by_tier(settings, "noise_figure_db", links.cells.tier))
-    return noise_mw(_REFERENCE_K, width_mhz) * figure
+    return np.asarray(noise_mw(_REFERENCE_K, width_mhz) * figure)
 
 
 def intra_interference_mw(

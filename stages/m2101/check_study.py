@@ -154,8 +154,11 @@ def _misuses(s: Study, sites: pd.DataFrame, others: list[Description]) -> Iterat
 
 def _doubts(s: Study, *tables: pd.DataFrame) -> Iterator[tuple[str, str]]:
     sites, interferers = tables[:2]
-    by_role = {"interferer": [dict(s.victim)], "victim": describe_interferers(interferers)}
-    others = list(by_role.get(s.role, []))
+    by_role: dict[str, list[Description]] = {
+        "interferer": [dict(s.victim)],
+        "victim": describe_interferers(interferers),
+    }
+    others = by_role.get(s.role, [])
     for message in _misuses(s, sites, others):
         yield "model_range", message
     for why, names in unused_settings(s).items():

@@ -54,13 +54,11 @@ def _too_few(settings: Reporting, found: list[Named], asked: Floats) -> Iterator
     if thin := [each for each in asked if samples < samples_needed(each)]:
         needed = math.ceil(max(map(samples_needed, thin)) * settings.snapshots / samples)
         names = ", ".join(name for name, _, each in found if each.size == samples)
-        yield (
-            "few_snapshots",
-            (
-                f"too few snapshots for the percentiles {', '.join(f'{each:g}' for each in thin)} of "
-                f"{names}: fewer than {TAIL_SAMPLES} samples lie beyond them; use snapshots={needed}"
-            ),
+        message = (
+            f"too few snapshots for the percentiles {', '.join(f'{each:g}' for each in thin)} of "
+            f"{names}: fewer than {TAIL_SAMPLES} samples lie beyond them; use snapshots={needed}"
         )
+        yield "few_snapshots", message
 
 
 def _collect(settings: Reporting, *frames: pd.DataFrame) -> Frames:

@@ -8,7 +8,7 @@ import pandas as pd
 from specneed.stages.m2101.antenna import pattern_of, peak_dbi
 from specneed.stages.m2101.kernels.draws import Keys, children, uniforms
 from specneed.stages.m2101.kernels.links import Radio, Stations, Tier
-from specneed.stages.m2101.layout import Cells, fixed_cells, wrap_shifts_m
+from specneed.stages.m2101.layout import Cells, fixed_cells, joined, wrap_shifts_m
 from specneed.stages.m2101.path_loss import loss_table, model_of
 from specneed.stages.m2101.settings import BaseStation, Load, Network
 from specneed.stages.m2101.streams import For, happens, member_keys, random_ranks
@@ -74,7 +74,7 @@ def _all_cells(plan: Plan, keys: Keys) -> Cells:
 
         own_keys = children(keys, For.SMALL_CELLS)
         each = [add_small_cells(plan.settings, plan.cells, int(key)) for key in own_keys]
-        cells = Cells(*map(np.concatenate, zip(*each, strict=True)))
+        cells = joined(each)
         sizes = [len(part.number) for part in each]
     else:
         sizes = [len(plan.cells.number)] * len(keys)
@@ -89,7 +89,7 @@ def _load_pct(load: Load, snapshot_keys: Keys) -> Floats:
 def _transmitting(
     load: Load, load_pct: Floats, snapshot_keys: Keys, snapshot: Integers, keys: Keys
 ) -> Flags:
-    """Section 6: x % of the stations. A part of a station is rounded at random, to keep the mean."""
+    """Section 6: x % of the stations. A part of one is rounded at random, to keep the mean."""
     if load.draw == "independent":
         return happens(keys, For.LOAD, load_pct[snapshot])
     share = np.bincount(snapshot, minlength=len(load_pct)) * load_pct / 100

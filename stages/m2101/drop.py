@@ -1,6 +1,6 @@
 """Section 3.4, step 1: UEs dropped at random."""
 
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 import numpy.typing as npt
@@ -31,8 +31,8 @@ class Dropped(NamedTuple):
     entry_slanted: Floats
     entry_level: Floats
 
-    def take(self, rows: npt.NDArray[Any]) -> Self:
-        return self._make(column[rows] for column in self)
+    def take(self, rows: npt.NDArray[Any]) -> "Dropped":
+        return Dropped._make(column[rows] for column in self)
 
     @property
     def for_kernels(self) -> Ues:

@@ -1,7 +1,8 @@
 """Section 3.1: where the fixed base stations stand. x is east and y is north, in metres."""
 
 import math
-from typing import Any, NamedTuple, Self
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 import numpy.typing as npt
@@ -34,8 +35,12 @@ class Cells(NamedTuple):
     power_dbm: Floats
     radius_m: Floats  # how far its cell reaches
 
-    def take(self, rows: npt.NDArray[Any]) -> Self:
-        return self._make(column[rows] for column in self)
+    def take(self, rows: npt.NDArray[Any]) -> "Cells":
+        return Cells._make(column[rows] for column in self)
+
+
+def joined(parts: Iterable[Cells]) -> Cells:
+    return Cells._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
 def make_cells(
@@ -106,7 +111,7 @@ def _indoor(settings: Network) -> Cells:
     y_m = ((row + 0.5) / house.rows - 0.5) * house.width_m
     radius_m = math.hypot(house.length_m / house.columns, house.width_m / house.rows) / 2
     cells = make_cells(settings.bs, x_m + 1j * y_m, 90.0, radius_m)
-    return cells._replace(floor_m=floor * float(house.floor_height_m))
+    return cells._replace(floor_m=floor.astype(np.float64) * house.floor_height_m)
 
 
 def _listed(bs: BaseStation, sites: pd.DataFrame) -> Cells:

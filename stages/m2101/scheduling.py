@@ -31,7 +31,7 @@ def attach_ues(plan: Plan, deployed: Deployment, ues: Dropped) -> tuple[Integers
     """Each UE's station, or -1 if none is on, and the station's copy."""
     on, count = np.flatnonzero(deployed.is_on), len(deployed.snapshot_keys)
     starts = starts_of(deployed.cells.snapshot[on], count)
-    stations = Stations(starts, *(column[on] for column in deployed.stations[1:]))
+    stations = Stations._make([starts, *(column[on] for column in deployed.stations[1:])])
     server, copy = np.full(len(ues.number), -1), np.zeros(len(ues.number), dtype=np.int64)
     scratch = (np.diff(starts).max(), RUN)
     attach(

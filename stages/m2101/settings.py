@@ -15,20 +15,21 @@ NetworkModel = Literal[OutdoorModel, "inh"]
 
 
 def _within(default: float | None, least: float, most: float, description: str) -> Any:
-    return Field(default, ge=least, le=most, description=description)
+    return Field(default=default, ge=least, le=most, description=description)
 
 
 def _like(model: type[Settings], name: str, default: object) -> Any:
     """A field of `model` with another default."""
     field = model.model_fields[name]
-    changed = Field(default, description=field.description)
+    changed: Any = Field(default=default, description=field.description)
     changed.metadata = field.metadata
     return changed
 
 
 class Antenna(Settings):
     pattern: Literal["array", "sector", "omni"] = Field(
-        "array", description="Section 5's array, the F.1336 sector, or the same gain all round"
+        default="array",
+        description="Section 5's array, the F.1336 sector, or the same gain all round",
     )
     gain_dbi: float = _within(5, -30, 60, "Peak gain; of one element for an array (dBi)")
     beamwidth_h_deg: float = _within(65, 1, 360, "Horizontal 3 dB width, of one element (deg)")
@@ -45,7 +46,9 @@ class Antenna(Settings):
     steer_down_deg: float = _within(90, -90, 90, "Array: most steering below the normal (deg)")
     steer_up_deg: float = _within(90, -90, 90, "Array: most steering above the normal (deg)")
     electrical_tilt_deg: float = _within(0, -45, 45, "Sector: electrical down-tilt (deg)")
-    envelope: Literal["average", "peak"] = Field("average", description="Sector: side lobes")
+    envelope: Literal["average", "peak"] = Field(
+        default="average", description="Sector: side lobes"
+    )
     k_side: float = _within(0.7, 0, 1, "Sector: k_a or k_p")
     k_h: float = _within(0.7, 0, 1, "Sector: k_h")
     k_v: float = _within(0.3, 0, 1, "Sector: k_v")
@@ -79,7 +82,7 @@ class Equipment(Settings):
 
 
 class BaseStation(Equipment):
-    path_loss: NetworkModel = Field("uma", description="Model for the paths to UEs")
+    path_loss: NetworkModel = Field(default="uma", description="Model for the paths to UEs")
     mcl_db: float = _within(70, 0, 200, "Minimum coupling loss to a UE; 0 is none (dB)")
     min_distance_m: float = _within(35, 0, 10_000, "No UE is nearer, horizontally (m)")
     on_pct: float = _within(100, 0.1, 100, "Chance of being switched on, section 7 (%)")
@@ -120,7 +123,7 @@ class Macro(Settings):
     site_distance_m: float = _within(500, 10, 50_000, "Distance between sites, D (m)")
     clusters: int = _within(1, 1, 61, "Clusters of 19 sites: 1, 7, 19, 37 or 61")
     wrap_around: Literal["least_loss", "nearest", "none"] = Field(
-        "least_loss", description="Which of a station's seven copies counts"
+        default="least_loss", description="Which of a station's seven copies counts"
     )
 
     @model_validator(mode="after")
@@ -132,7 +135,7 @@ class Macro(Settings):
 
 class SmallCells(Settings):
     placement: Literal["uniform", "variance_gamma"] = Field(
-        "uniform", description="Method 1 or 2 of section 3.1.4"
+        default="uniform", description="Method 1 or 2 of section 3.1.4"
     )
     clusters_per_cell: float = _within(1, 0.01, 100, "Clusters in a macro cell, λ_p")
     cells_per_cluster: float = _within(4, 0.01, 100, "Small cells in a cluster, λ_o")
@@ -140,7 +143,7 @@ class SmallCells(Settings):
     shape: float = _within(-0.3, -0.49, 10, "Variance-gamma: ν")
     within_radius_pct: float = _within(95, 1, 99.99, "Variance-gamma: cells within R (%)")
     cell_radius_m: float = _within(40, 1, 10_000, "A small cell's UEs fall within this (m)")
-    with_macro: bool = Field(True, description="Whether the macro layer uses this band too")
+    with_macro: bool = Field(default=True, description="Whether the macro layer uses this band too")
 
 
 class Manhattan(Settings):
@@ -162,10 +165,11 @@ class Indoor(Settings):
 class Users(Settings):
     scheduled: int = _within(3, 1, 100, "UEs that a cell serves at once, K")
     attachment: Literal["coupling_loss", "own_cell"] = Field(
-        "coupling_loss", description="By section 3.4, or exactly K UEs served where they fall"
+        default="coupling_loss",
+        description="By section 3.4, or exactly K UEs served where they fall",
     )
     drop: Literal["area", "cell", "wedge"] = Field(
-        "area", description="Over the network, equally many in each cell, or in each wedge"
+        default="area", description="Over the network, equally many in each cell, or in each wedge"
     )
     drop_factor: int = _within(5, 1, 100, "UEs dropped for each cell, in multiples of K")
     wedge_deg: float = _within(120, 1, 360, "Width of a wedge (deg)")
@@ -176,7 +180,7 @@ class Load(Settings):
     pct: float = _within(50, 0.01, 100, "Share of the stations that transmit, x (%)")
     up_to_pct: float | None = _within(None, 0.01, 100, "If given, x is uniform up to this (%)")
     draw: Literal["share", "independent"] = Field(
-        "share", description="Choose x % of the stations, or each with a chance of x %"
+        default="share", description="Choose x % of the stations, or each with a chance of x %"
     )
 
     @model_validator(mode="after")
@@ -188,19 +192,21 @@ class Load(Settings):
 
 class Propagation(Settings):
     line_of_sight: Literal["random", "always", "never"] = Field(
-        "random", description="State of the TR 38.901 paths"
+        default="random", description="State of the TR 38.901 paths"
     )
-    shadowing: bool = Field(True, description="Whether paths have log-normal shadowing")
+    shadowing: bool = Field(default=True, description="Whether paths have log-normal shadowing")
     drawn_per: Literal["site", "sector"] = Field(
-        "site", description="What has its own LOS state and shadowing towards a UE"
+        default="site", description="What has its own LOS state and shadowing towards a UE"
     )
     efficient_buildings_pct: float = _within(30, 0, 100, "P.2109: thermally efficient share (%)")
 
 
 class ExternalPath(Settings):
-    path_loss: OutdoorModel = Field("free_space", description="Model between IMT and the other")
+    path_loss: OutdoorModel = Field(
+        default="free_space", description="Model between IMT and the other"
+    )
     clutter: Literal["none", "terrestrial", "slant"] = Field(
-        "none", description="P.2108 at the IMT end: section 3.2 or 3.3"
+        default="none", description="P.2108 at the IMT end: section 3.2 or 3.3"
     )
     clutter_pct: float = _within(100, 0, 100, "Share of the IMT ends that stand in clutter (%)")
     extra_loss_db: float = _within(0, 0, 300, "Polarisation, gases, the other's feeder (dB)")
@@ -237,7 +243,9 @@ class Victim(Settings):
     bandwidth_mhz: float | None = _within(None, 1e-6, 50_000, "Width; empty is IMT's (MHz)")
     acs_db: float | None = _within(None, 0, 300, "Rejection of what lies outside its band (dB)")
     fdr_db: float | None = _within(None, 0, 300, "One FDR or ACIR in place of the bands (dB)")
-    pattern: str = Field("omni", description="omni, fixed, or a name in the table `patterns`")
+    pattern: str = Field(
+        default="omni", description="omni, fixed, or a name in the table `patterns`"
+    )
     gain_dbi: float = _within(0, -100, 100, "Peak gain (dBi)")
     beamwidth_deg: float | None = _within(None, 0.001, 360, "Fixed beam: 3 dB width (deg)")
     side_lobe_db: float | None = _within(None, 0, 200, "Fixed beam: floor below the peak (dB)")
@@ -267,13 +275,15 @@ class Count(Settings):
 
 
 class Seed(Settings):
-    seed: int = Field(1, ge=0, le=2**63 - 1, description="Decides every random draw")
+    seed: int = Field(default=1, ge=0, le=2**63 - 1, description="Decides every random draw")
 
 
 class Role(Settings):
-    link: Literal["downlink", "uplink"] = Field("downlink", description="Direction simulated")
+    link: Literal["downlink", "uplink"] = Field(
+        default="downlink", description="Direction simulated"
+    )
     role: Literal["interferer", "victim", "alone"] = Field(
-        "interferer", description="IMT disturbs `victim`, suffers `interferers`, or neither"
+        default="interferer", description="IMT disturbs `victim`, suffers `interferers`, or neither"
     )
 
 
@@ -281,7 +291,7 @@ class Network(Seed):
     """All that decides who is served by whom."""
 
     topology: Literal["macro", "heterogeneous", "manhattan", "indoor", "sites"] = Field(
-        "macro", description="Section 3.1's layouts, or the table `sites`"
+        default="macro", description="Section 3.1's layouts, or the table `sites`"
     )
     macro: Macro = Field(default_factory=Macro)
     small_cells: SmallCells = Field(default_factory=SmallCells)
@@ -306,18 +316,18 @@ class Scene(Network, Role):
 
 class Simulation(Scene):
     duplex: Literal["fdd", "tdd"] = Field(
-        "fdd", description="With tdd, the victim gets a frame's mean of both directions"
+        default="fdd", description="With tdd, the victim gets a frame's mean of both directions"
     )
     tdd_downlink_pct: float = _within(75, 0, 100, "Downlink's share of a TDD frame (%)")
     downlink: Downlink = Field(default_factory=Downlink)
     uplink: Uplink = Field(default_factory=Uplink)
     external_path: ExternalPath = Field(default_factory=ExternalPath)
-    keep_links: bool = Field(True, description="Whether to store the table `link_samples`")
+    keep_links: bool = Field(default=True, description="Whether to store the table `link_samples`")
 
 
 class Reporting(Count, Role):
     report_percentiles: tuple[Annotated[float, Field(ge=1e-6, le=100 - 1e-6)], ...] = Field(
-        (1, 5, 10, 25, 50, 75, 90, 95, 99),
+        default=(1, 5, 10, 25, 50, 75, 90, 95, 99),
         min_length=1,
         max_length=1000,
         description="Rows of the table `percentiles` (%)",

@@ -60,9 +60,9 @@ def _cuts(name: str, antenna: Antenna) -> Iterator[pd.DataFrame]:
     for cut, reach_deg in (("azimuth", 180), ("elevation", 90)):
         angle_deg = np.arange(-2 * reach_deg, 2 * reach_deg + 1) / 2
         zeros = np.zeros(len(angle_deg))
-        angles = (angle_deg, zeros) if cut == "azimuth" else (zeros, angle_deg)
+        across_deg, upward_deg = (angle_deg, zeros) if cut == "azimuth" else (zeros, angle_deg)
         gain_dbi, element_dbi = (
-            gain_at_angles_dbi(each, *angles, zeros, zeros)
+            gain_at_angles_dbi(each, across_deg, upward_deg, zeros, zeros)
             for each in (pattern, element_of(pattern))
         )
         columns = {"antenna": name, "cut": cut, "angle_deg": angle_deg, "gain_dbi": gain_dbi}

@@ -7,7 +7,7 @@ import numpy as np
 import numpy.typing as npt
 from scipy import optimize, special
 
-from specneed.stages.m2101.layout import Cells, make_cells
+from specneed.stages.m2101.layout import Cells, joined, make_cells
 from specneed.stages.m2101.settings import Network, SmallCells
 from specneed.stages.m2101.shapes import in_hexagon, in_wedge, on_map
 
@@ -56,6 +56,4 @@ def add_small_cells(settings: Network, macro: Cells, key: int) -> Cells:
     cells = make_cells(settings.small_bs, places, bearings_deg, small.cell_radius_m)
     number = cells.number + len(macro.number)
     cells = cells._replace(number=number, site=number, tier=cells.tier + 1)
-    return (
-        Cells(*map(np.concatenate, zip(macro, cells, strict=True))) if small.with_macro else cells
-    )
+    return joined([macro, cells]) if small.with_macro else cells

@@ -29,7 +29,7 @@ def aggregate_mw(pools_mw: Floats, copies: Integers, seed: int) -> Floats:
     random, total_mw = np.random.default_rng(seed), pools_mw[0].copy()
     for segment in np.arange(len(copies)).repeat(copies)[1:]:
         total_mw += random.permutation(pools_mw[segment])
-    return total_mw
+    return np.asarray(total_mw)
 
 
 def _sum(settings: Summation, samples: pd.DataFrame, segments: pd.DataFrame) -> Frames:

@@ -47,7 +47,7 @@ class Tallies:
         self._totals[name] = before[0] + float(total), before[1] + int(count)
 
     def add_flags(self, name: str, flags: Flags) -> None:
-        self.add(name, np.count_nonzero(flags), len(flags))
+        self.add(name, int(np.count_nonzero(flags)), len(flags))
 
     def frame(self) -> pd.DataFrame:
         rows = [(name, *sums) for name, sums in self._totals.items()]

@@ -38,7 +38,7 @@ def _twelve_terms(terms: Terms, x: float) -> float:
 @formula
 def sin_pi(x: float) -> float:
     """sin(πx)."""
-    turns = np.rint(x)
+    turns = float(np.rint(x))
     rest = x - turns
     value = rest * _eight_terms(_SINE, 0, rest * rest)
     return value if np.rint(0.5 * turns) == 0.5 * turns else -value
