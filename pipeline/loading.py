@@ -6,6 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from specneed.pipeline.cases import CASES, list_cases
 from specneed.pipeline.digests import digest_json
 from specneed.pipeline.edits import Edit, apply_edit, explain_no_match
 from specneed.pipeline.errors import InputError, Problem, suggest
@@ -54,7 +55,11 @@ class Loader:
             if (data := self.load(name, scenario.inputs.get(name), edits)) is not None:
                 tables[name] = data
         given = tuple(map(scenario.inputs.get, self._method.input_by_name))
-        if given not in self._scopes_checked and len(tables) == len(given):
+        complete = len(tables) == len(given)
+        naming = [tables.get(name) for name in self._method.cases_from]
+        if naming and all(naming):
+            tables[CASES.name] = list_cases([t for t in naming if isinstance(t, Parameters)])
+        if given not in self._scopes_checked and complete:
             self._scopes_checked.add(given)
             self._check_scopes(scenario, tables)
         return tables

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from specneed.pipeline.errors import Problem
 from specneed.pipeline.slices import Labels
+from specneed.pipeline.tables import BUCKET
 
 _MOST_PER_KIND = 3
 _UNSTATED = {("region", "all"), ("year", 0)}
@@ -19,7 +20,7 @@ class Note(NamedTuple):
 
 
 def describe_case(per: Sequence[str], labels: Labels) -> str:
-    pairs = zip(per, labels, strict=True)
+    pairs = (pair for pair in zip(per, labels, strict=True) if pair[0] != BUCKET)
     return ", ".join(f"{name} {label}" for name, label in pairs if (name, label) not in _UNSTATED)
 
 

@@ -83,6 +83,9 @@ class Method:
     headline: Headline = Headline()
     groups: Mapping[str, str | None] = field(default_factory=dict, hash=False)  # default options
     one_of: tuple[tuple[str, ...], ...] = ()  # a study gives exactly one input of each tuple
+    # If no input is streamed by region and year: the parameter tables that name them. Steps then
+    # take the table `cases` as their first input.
+    cases_from: tuple[str, ...] = ()
 
     @cached_property
     def input_by_name(self) -> dict[str, Table]:

@@ -105,7 +105,8 @@ def add_outputs(draft: RunDraft, done: Computation, workers: int) -> None:
     having: dict[str, list[Member]] = {}
     for member in done.succeeded:
         for name in member.outputs:
-            having.setdefault(name, []).append(member)
+            if member.tables[name].table.kept:
+                having.setdefault(name, []).append(member)
     with ThreadPoolExecutor(workers) as pool:
         entries = pool.map(
             lambda name: _write_output(draft.folder, name, having[name], done.study.is_sweep),

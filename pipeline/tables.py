@@ -13,6 +13,7 @@ import pyarrow as pa
 FORMAT_VERSION = 1
 CASE = "case"  # in every frame that a stage takes or returns: which case of the batch a row is of
 ROW = "row"  # on request, in an input's frame: where the row stands in the user's file
+BUCKET = "bucket"  # a derived column that only spreads the work, so messages never name it
 
 Kind = Literal["text", "number", "integer", "flag", "time"]
 TEXT = pa.dictionary(pa.int32(), pa.string())
@@ -88,6 +89,7 @@ class Table:
     per: tuple[str, ...] = ()
     optional: bool = False  # a study may leave it out; stages then get an empty frame
     rules: tuple[Rule, ...] = ()  # checks within one row; those across rows go in Method.checks
+    kept: bool = True  # an output that only feeds a later step need not be copied into the run
     unique: bool = True  # no two rows may share their key columns
     # Computed columns of an input, which users neither give nor see in templates.
     derived: Mapping[str, Callable[[pd.DataFrame], Any]] = field(default_factory=dict, hash=False)
