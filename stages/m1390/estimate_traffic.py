@@ -1,0 +1,76 @@
+"""Eq. 2-9: from people and habits to the traffic offered to a group of cells."""
+
+import numpy as np
+import pandas as pd
+
+from specneed.pipeline.errors import Problem
+from specneed.pipeline.method import Frames
+from specneed.pipeline.tables import CASE
+from specneed.stages.erlang_b import MOST_ERLANG
+from specneed.stages.joins import codes, describe, floats, labelled, look_up, refuse
+from specneed.stages.m1390.settings import Reuse
+from specneed.stages.m1390.tables import CELL_SHAPES, DIRECTIONS
+from specneed.stages.rounding import Floats
+
+_AREA_PER_RADIUS_SQUARED = {
+    "circle": np.pi,  # eq. 2
+    "hexagon": 3 * np.sqrt(3) / 2,  # eq. 3
+    "sector120": np.sqrt(3) / 2,  # eq. 4
+    "sector60": np.sqrt(3) / 4,  # eq. 5
+}
+
+
+def cell_area_km2(shape: pd.Series, radius_m: Floats) -> Floats:
+    """Eq. 2-5: Cell_Area_e."""
+    factors = np.array([_AREA_PER_RADIUS_SQUARED[name] for name in CELL_SHAPES])
+    return np.asarray(factors[codes(shape)] * (radius_m / 1000) ** 2)
+
+
+def in_each_direction(usage: pd.DataFrame) -> pd.DataFrame:
+    """One row per direction; a row that names none holds for both."""
+    named = codes(usage["direction"])
+    rows, direction = np.nonzero((named[:, None] < 0) | (named[:, None] == [0, 1]))
+    return usage.take(rows).reset_index(drop=True).assign(direction=labelled(direction, DIRECTIONS))
+
+
+def estimate_traffic(
+    cases: pd.DataFrame, environments: pd.DataFrame, usage: pd.DataFrame, settings: Reuse
+) -> Frames:
+    """Users per cell (eq. 6); call·s per user (eq. 7) and cell (eq. 8); Erl per group (eq. 9)."""
+    rows = in_each_direction(usage)
+    cells = look_up(rows, environments, ["environment"], "environments")
+    area_km2 = cell_area_km2(cells["cell_shape"], floats(cells, "radius_m"))
+    users = cells["people_per_km2"] * rows["penetration_pct"] / 100 * area_km2
+    user_call_s = rows["calls_per_hour"] * rows["duration_s"] * rows["activity"]
+    group_size = rows["group_size"].fillna(settings.group_size).astype(np.int64)
+    traffic = rows.assign(
+        cell_shape=cells["cell_shape"],
+        radius_m=cells["radius_m"],
+        cell_area_km2=area_km2,
+        people_per_km2=cells["people_per_km2"],
+        users_per_cell=users,
+        user_call_s=user_call_s,
+        cell_call_s=user_call_s * users,
+        group_size=group_size,
+        group_erlang=user_call_s * users * group_size / 3600,
+        own_capability_kbps_mhz=rows["capability_kbps_mhz"],
+        pinned_channels=rows["group_channels"],
+    )
+    _refuse_beyond_limit(traffic)
+    return {"traffic": traffic}
+
+
+def _refuse_beyond_limit(traffic: pd.DataFrame) -> None:
+    keys = ["environment", "service"]
+    beyond = traffic.loc[~(traffic["group_erlang"] <= MOST_ERLANG), [CASE, "group_erlang", *keys]]
+    refuse(
+        (
+            case,
+            Problem(
+                f"{describe(keys, labels)} offers {erlang:.3g} Erl to a group of cells, and the "
+                f"limit is {MOST_ERLANG:,.0f}; check the units of density, radius and duration",
+                table="usage",
+            ),
+        )
+        for case, erlang, *labels in beyond.itertuples(index=False)
+    )

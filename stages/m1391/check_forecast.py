@@ -1,0 +1,54 @@
+"""Faults between the forecast and the carriers of an M.1391 study."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from specneed.pipeline.errors import Problem
+from specneed.pipeline.method import NOTES, Frames
+from specneed.pipeline.tables import CASE
+from specneed.stages.joins import find_rows, notes, refuse
+from specneed.stages.m1391.convert_forecast import BROADCAST_FIXED
+from specneed.stages.m1391.tables import PEAKING
+from specneed.stages.row_checks import row_problems, unknown_labels
+
+_KEYS = ["system", "carrier"]
+
+
+def check_forecast(cases: pd.DataFrame, forecast: pd.DataFrame, carriers: pd.DataFrame) -> Frames:
+    """Every forecast has its carrier, and the figures that this kind of carrier needs."""
+    found = find_rows(forecast, carriers, _KEYS)
+    rows = forecast[found >= 0]
+    carrier = carriers.take(found[found >= 0]).set_axis(rows.index)
+    refuse(
+        [
+            *unknown_labels(forecast, "forecast", carriers, "carriers", _KEYS),
+            *_lacking_figures(rows, carrier),
+        ]
+    )
+    return {NOTES: notes(dict.fromkeys(_overruled_figures(rows, carrier)))}
+
+
+def _lacking_figures(rows: pd.DataFrame, carrier: pd.DataFrame) -> Iterator[tuple[int, Problem]]:
+    circuit = carrier["kind"] == "circuit"
+    for column in PEAKING:
+        lacking = rows[(carrier["kind"] != "broadcast") & rows[column.name].isna()]
+        cause = "empty, which only a broadcast may leave it"
+        yield from row_problems(lacking, "forecast", column.name, cause)
+    lacking = rows[~circuit & rows["monthly_minutes"].notna() & rows["codec_kbps"].isna()]
+    cause = "empty, but minutes on a multimedia or broadcast carrier need it (eq. 2c)"
+    yield from row_problems(lacking, "forecast", "codec_kbps", cause)
+    lacking = carrier[circuit & rows["monthly_mbyte"].notna() & carrier["rate_kbps"].isna()]
+    cause = "empty, but a forecast in Mbyte on this carrier needs it (eq. 6a)"
+    yield from row_problems(lacking, "carriers", "rate_kbps", cause)
+
+
+def _overruled_figures(rows: pd.DataFrame, carrier: pd.DataFrame) -> Iterator[tuple[int, str, str]]:
+    broadcasts = rows.assign(efficiency=carrier["efficiency"])[carrier["kind"] == "broadcast"]
+    for column in (*BROADCAST_FIXED, "efficiency"):
+        other = broadcasts.loc[broadcasts[column] < 1, [CASE, *_KEYS, column]]
+        for case, system, name, value in other.itertuples(index=False):
+            message = (
+                f"{column} is 1 for a broadcast, so {value:g} is not used for {system}, {name}"
+            )
+            yield case, "broadcast", message

@@ -1,0 +1,60 @@
+"""Eq. 1, 2a, 3 and 5: carriers per beam, and their spectrum."""
+
+import numpy as np
+import pandas as pd
+
+from specneed.pipeline.errors import Problem
+from specneed.pipeline.method import Frames
+from specneed.pipeline.tables import CASE
+from specneed.stages import erlang_b
+from specneed.stages.joins import Groups, floats, look_up, refuse
+from specneed.stages.m1391.convert_forecast import KBIT_PER_MBYTE
+from specneed.stages.rounding import Floats, ceiling
+
+
+def packet_carriers(busy_hour_mbyte: Floats, efficiency: Floats, rate_kbps: Floats) -> Floats:
+    """Eq. 1 and 3 before the ceiling: 8000·T_BH / (3600·eff·R)."""
+    return KBIT_PER_MBYTE * busy_hour_mbyte / (3600 * efficiency * rate_kbps)
+
+
+def count_carriers(traffic: pd.DataFrame, carriers: pd.DataFrame) -> Frames:
+    """S = N_beams·B·carriers, in MHz. Categories on a carrier type are summed first (eq. 2a)."""
+    types = Groups(traffic, [CASE, "system", "carrier"])
+    rows = look_up(types.keys, carriers, ["system", "carrier"], "carriers")
+    circuit = (rows["kind"] == "circuit").to_numpy()
+    mbyte, erlang = types.sum(traffic["busy_hour_mbyte"]), types.sum(traffic["busy_hour_erlang"])
+    efficiency = np.select([circuit, rows["kind"] == "broadcast"], [np.nan, 1], rows["efficiency"])
+    load = np.where(circuit, erlang, packet_carriers(mbyte, efficiency, floats(rows, "rate_kbps")))
+    _refuse_beyond_limit(types.keys.assign(load=load))
+
+    whole, unrounded = ceiling(load), load.copy()
+    blocking = floats(rows, "blocking_pct")[circuit] / 100
+    whole[circuit] = erlang_b.channels_for(load[circuit], blocking)
+    unrounded[circuit] = erlang_b.unrounded_channels(load[circuit], blocking)
+    cluster_mhz = floats(rows, "beams") * floats(rows, "bandwidth_mhz")
+    spectrum = rows.assign(
+        efficiency=efficiency,
+        blocking_pct=rows["blocking_pct"].where(circuit),
+        busy_hour_mbyte=mbyte,
+        busy_hour_erlang=erlang,
+        unrounded_carriers=unrounded,
+        carriers_per_beam=whole.astype(np.int64),
+        spectrum_mhz=cluster_mhz * whole,
+        unrounded_mhz=cluster_mhz * unrounded,
+    )
+    return {"spectrum": spectrum}
+
+
+def _refuse_beyond_limit(loads: pd.DataFrame) -> None:
+    beyond = loads[~(loads["load"] <= erlang_b.MOST_ERLANG)]
+    refuse(
+        (
+            case,
+            Problem(
+                f"system {system}, carrier {carrier} has traffic for {load:.3g} carriers in a "
+                f"beam, and the limit is {erlang_b.MOST_ERLANG:,.0f}; check the units",
+                table="forecast",
+            ),
+        )
+        for case, system, carrier, load in beyond.itertuples(index=False)
+    )

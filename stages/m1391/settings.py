@@ -1,0 +1,7 @@
+"""The settings of an M.1391 study."""
+
+from specneed.pipeline.settings import Settings
+
+
+class Study(Settings):
+    """None: every figure belongs to a forecast or a carrier."""

@@ -1,0 +1,27 @@
+"""Eq. 7 and section 5.3: carrier types and systems add up."""
+
+import numpy as np
+import pandas as pd
+
+from specneed.pipeline.method import Frames
+from specneed.pipeline.tables import CASE
+from specneed.stages.joins import Groups
+from specneed.stages.m1391.tables import KINDS
+from specneed.stages.regions import TOTAL
+
+
+def sum_systems(spectrum: pd.DataFrame) -> Frames:
+    """MHz of each system and of the region, by kind of traffic."""
+    return {
+        "by_system": _totals(spectrum, Groups(spectrum, [CASE, "system"])),
+        "by_region": _totals(spectrum, Groups(spectrum, [CASE])).assign(scope=TOTAL),
+    }
+
+
+def _totals(spectrum: pd.DataFrame, groups: Groups) -> pd.DataFrame:
+    mhz = spectrum["spectrum_mhz"]
+    return groups.keys.assign(
+        **{f"{kind}_mhz": groups.sum(np.where(spectrum["kind"] == kind, mhz, 0)) for kind in KINDS},
+        spectrum_mhz=groups.sum(mhz),
+        unrounded_mhz=groups.sum(spectrum["unrounded_mhz"]),
+    )

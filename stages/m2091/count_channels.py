@@ -1,0 +1,54 @@
+"""Eq. 13, 14, 16-25, 28, 29 and 32-60: channels and bandwidth of each carrier type."""
+
+import numpy as np
+import pandas as pd
+
+from specneed.pipeline.errors import Problem
+from specneed.pipeline.method import Frames
+from specneed.pipeline.tables import CASE
+from specneed.stages import erlang_b
+from specneed.stages.joins import describe, floats, refuse
+from specneed.stages.m2091.settings import Blocking
+from specneed.stages.m2091.tables import effective_kbps, is_circuit
+from specneed.stages.rounding import ceiling
+
+
+def count_channels(demand: pd.DataFrame, carriers: pd.DataFrame, settings: Blocking) -> Frames:
+    """N = max(Roundup(Pd/Cd) or Erlang B, the minimum), and its bandwidth N·D in kHz."""
+    rows = demand.merge(carriers, on=[CASE, "service", "direction"])
+    circuit = is_circuit(rows)
+    erlang = floats(rows, "share") * floats(rows, "traffic_erlang")
+    peak_kbps = floats(rows, "share") * floats(rows, "peak_kbps")
+    net_kbps = np.where(circuit, np.nan, effective_kbps(rows))
+    load = np.where(circuit, erlang, peak_kbps / net_kbps)
+    _refuse_beyond_limit(rows.assign(load=load))
+
+    needed, unrounded = ceiling(load), load.copy()
+    needed[circuit] = erlang_b.channels_for(load[circuit], settings.blocking_pct / 100)
+    unrounded[circuit] = erlang_b.unrounded_channels(load[circuit], settings.blocking_pct / 100)
+    count = np.maximum(needed, floats(rows, "min_channels"))
+    channels = rows.assign(
+        traffic_erlang=erlang,
+        peak_kbps=peak_kbps,
+        effective_kbps=net_kbps,
+        traffic_channels=needed.astype(np.int64),
+        channel_count=count.astype(np.int64),
+        spectrum_khz=count * rows["bandwidth_khz"],
+        unrounded_khz=np.maximum(unrounded, rows["min_channels"]) * rows["bandwidth_khz"],
+    )
+    return {"channels": channels}
+
+
+def _refuse_beyond_limit(rows: pd.DataFrame) -> None:
+    keys = ["beam", "ges", "service", "carrier"]
+    beyond = rows.loc[~(rows["load"] <= erlang_b.MOST_ERLANG), [CASE, "load", *keys]]
+    refuse(
+        (
+            case,
+            Problem(
+                f"{describe(keys, labels)} has traffic for {load:.3g} channels, and the limit is "
+                f"{erlang_b.MOST_ERLANG:,.0f}; check the units of the volumes and rates"
+            ),
+        )
+        for case, load, *labels in beyond.itertuples(index=False)
+    )

@@ -1,0 +1,68 @@
+"""Records that repeat another, and aircraft that two satellites would both count."""
+
+import numpy as np
+import pandas as pd
+
+from specneed.pipeline.tables import CASE
+from specneed.stages.joins import Groups, codes, floats
+from specneed.stages.m2091.tables import VOLUMES
+from specneed.stages.rounding import Flags, Integers, at_most
+
+_EVENT = [CASE, "aes", "service", "start", "end", "forward_kbit", "return_kbit"]
+_PLACE = ["satellite", "beam", "ges"]
+
+
+def microseconds(times: pd.Series) -> Integers:
+    return times.to_numpy("datetime64[us]").view(np.int64)
+
+
+def name_order(labels: pd.Series) -> Integers:
+    """Each label's place in the alphabet, so that no tie depends on the order of rows."""
+    return np.argsort(np.argsort(labels.cat.categories.to_numpy(dtype=str)))[codes(labels)]
+
+
+def _sharing_a_start(records: pd.DataFrame) -> Integers:
+    """The few rows that may repeat another. One sort of a hash spares comparing every column."""
+    hashes = microseconds(records["start"]) * 1_000_003 + codes(records["aes"])
+    ordered = np.sort(hashes)
+    shared = ordered[1:][ordered[1:] == ordered[:-1]]
+    if not len(shared):
+        return np.zeros(0, dtype=np.int64)
+    return np.flatnonzero(pd.Index(hashes).isin(shared))
+
+
+def find_duplicates(records: pd.DataFrame) -> tuple[Integers, Integers]:
+    """Positions of the records that equal an earlier one in every column, and of those."""
+    rows = _sharing_a_start(records)
+    same = Groups(records.take(rows), [*_EVENT, *_PLACE])
+    originals = rows[same.argmax(-rows)][same.ids]
+    return rows[rows != originals], originals[rows != originals]
+
+
+def find_mirrored(records: pd.DataFrame, active: Flags) -> Integers:
+    """Positions of the records that an active satellite earlier in the alphabet has too."""
+    rows = _sharing_a_start(records)
+    rows = rows[active[rows]]
+    candidates = records.take(rows)
+    same, order = Groups(candidates, _EVENT), name_order(candidates["satellite"])
+    return np.asarray(rows[order > -same.max(-order)[same.ids]])
+
+
+def find_overlaps(pieces: pd.DataFrame, active: Flags) -> tuple[Integers, pd.Series]:
+    """Positions of the pieces whose aircraft counts at another satellite, and that satellite.
+
+    In each hour and service, an aircraft counts at the active satellite that carried most of its
+    traffic. A tie goes to the first in the alphabet.
+    """
+    keys = [CASE, "aes", "service", "hour"]
+    rows = np.flatnonzero(active)
+    visits, satellite = Groups(pieces.loc[active, keys], keys), codes(pieces["satellite"])[rows]
+    rows = rows[(visits.max(satellite) > -visits.max(-satellite))[visits.ids]]
+    contested = pieces.take(rows)
+    visits, claims = Groups(contested, keys), Groups(contested, [*keys, "satellite"])
+    carried = claims.sum(sum(floats(contested, volume) for volume in VOLUMES))[claims.ids]
+    is_largest = at_most(visits.max(carried)[visits.ids], carried).astype(np.int64)
+    order = name_order(contested["satellite"])
+    winners = visits.argmax(is_largest, -order)[visits.ids]
+    lost = order != order[winners]
+    return rows[lost], contested["satellite"].take(winners[lost])

@@ -1,0 +1,1 @@
+"""ITU-R SM.1046: spectrum efficiency. Equations as numbered by Gorbachev and Kozel (2005)."""

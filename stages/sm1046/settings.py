@@ -1,0 +1,9 @@
+"""The settings of an SM.1046 study."""
+
+from pydantic import Field
+
+from specneed.pipeline.settings import Settings
+
+
+class Comparison(Settings):
+    reference: str = Field(description="The system that the others are compared with")
