@@ -1,7 +1,20 @@
 """specneed's Python interface. Everything that is not named here is private."""
 
-from specneed.flows.api import load, run
+from specneed.flows.api import diff, explain, load, run, sensitivity, solve, uncertainty, verify
 from specneed.pipeline.errors import InputError, OperationError, SweepError
 from specneed.pipeline.runs import Run
 
-__all__ = ["InputError", "OperationError", "Run", "SweepError", "load", "run"]
+__all__ = [
+    "InputError",
+    "OperationError",
+    "Run",
+    "SweepError",
+    "diff",
+    "explain",
+    "load",
+    "run",
+    "sensitivity",
+    "solve",
+    "uncertainty",
+    "verify",
+]

@@ -1,13 +1,36 @@
 """The functions of the Python interface. They import late, so that the CLI starts quickly."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 from specneed.pipeline.runs import Run, find_run
 from specneed.pipeline.workspace import PathLike, Workspace
 
+if TYPE_CHECKING:
+    from specneed.pipeline.engine import Engine
+
 StudyLike = PathLike | Mapping[str, Any]
 Overrides = str | Sequence[str]
+
+
+class Computing(TypedDict, total=False):
+    """The keyword arguments of every function that computes; they act as the CLI's options."""
+
+    direct: bool
+    workspace: PathLike | None
+    workers: int | None
+    cluster: str | None
+
+
+def _engine(
+    direct: bool = False,
+    workspace: PathLike | None = None,
+    workers: int | None = None,
+    cluster: str | None = None,
+) -> "Engine":
+    from specneed.pipeline.engine import Engine
+
+    return Engine(Workspace(workspace), direct, workers, cluster)
 
 
 def _flat(overrides: Sequence[Overrides]) -> list[str]:
@@ -18,10 +41,7 @@ def run(
     study: StudyLike,
     *overrides: Overrides,
     inputs: Mapping[str, Any] | None = None,
-    direct: bool = False,
-    workspace: PathLike | None = None,
-    workers: int | None = None,
-    cluster: str | None = None,
+    **computing: Unpack[Computing],
 ) -> Run:
     """Run a study, as `specneed run` does.
 
@@ -30,10 +50,8 @@ def run(
     Raises InputError for bad input, and SweepError if only some scenarios fail.
     """
     from specneed.flows.running import run_study
-    from specneed.pipeline.engine import Engine
 
-    engine = Engine(Workspace(workspace), direct, workers, cluster)
-    return run_study(study, _flat(overrides), engine, inputs)
+    return run_study(study, _flat(overrides), _engine(**computing), inputs)
 
 
 @overload
@@ -52,3 +70,102 @@ def load(
     """A stored run by id, prefix, `last` or folder; or one of its tables as a frame."""
     found = find_run(run, Workspace(workspace))
     return found if table is None else found.table(table, dask=dask)
+
+
+def explain(
+    run: Run | PathLike = "last",
+    *,
+    year: int | None = None,
+    region: str | None = None,
+    scenario: str | None = None,
+    scope: str | None = None,
+    workspace: PathLike | None = None,
+) -> Run:
+    """Trace a run's headline figure. Gives the tables `result`, `parts` and `trace`."""
+    from specneed.flows.explaining import explain_run
+
+    place = Workspace(workspace)
+    return explain_run(place, find_run(run, place, ["run"]), scenario, year, region, scope)
+
+
+def diff(
+    a: Run | PathLike,
+    b: Run | PathLike,
+    *,
+    scenario_a: str | None = None,
+    scenario_b: str | None = None,
+    workspace: PathLike | None = None,
+) -> Run:
+    """Compare two runs. Gives the tables `result`, `input_changes` and `table_changes`."""
+    from specneed.flows.diffing import diff_runs
+
+    place = Workspace(workspace)
+    first, second = (find_run(each, place, ["run"]) for each in (a, b))
+    return diff_runs(place, first, second, scenario_a, scenario_b)
+
+
+def verify(run: Run | PathLike = "last", **computing: Unpack[Computing]) -> Run:
+    """Recompute a run from its own inputs. It holds if `result["confirmed"].all()`."""
+    from specneed.flows.verifying import verify_run
+
+    engine = _engine(**computing)
+    return verify_run(find_run(run, engine.workspace), engine)
+
+
+def sensitivity(
+    study: StudyLike,
+    *overrides: Overrides,
+    vary: Overrides = (),
+    step_pct: float = 10,
+    year: int | None = None,
+    scope: str | None = None,
+    inputs: Mapping[str, Any] | None = None,
+    **computing: Unpack[Computing],
+) -> Run:
+    """Rank the keys in `vary`, or else all numeric inputs, by their effect on the result."""
+    from specneed.flows.analysing import analyse
+
+    request = {"vary": _flat([vary]), "step_pct": step_pct, "year": year, "scope": scope}
+    return analyse("sensitivity", study, _flat(overrides), _engine(**computing), request, inputs)
+
+
+def uncertainty(
+    study: StudyLike,
+    *overrides: Overrides,
+    samples: int = 1000,
+    seed: int = 0,
+    sobol: bool = False,
+    available: float | None = None,
+    scope: str | None = None,
+    inputs: Mapping[str, Any] | None = None,
+    **computing: Unpack[Computing],
+) -> Run:
+    """Sample overrides such as "KEY=uniform(0.8,1.2)". Gives `result`, `samples` and `sobol`."""
+    from specneed.flows.analysing import analyse
+
+    request = {
+        "samples": samples,
+        "seed": seed,
+        "sobol": sobol,
+        "available": available,
+        "scope": scope,
+    }
+    return analyse("uncertainty", study, _flat(overrides), _engine(**computing), request, inputs)
+
+
+def solve(
+    study: StudyLike,
+    *overrides: Overrides,
+    available: float | None = None,
+    key: str | None = None,
+    between: tuple[float, float] | None = None,
+    year: int | None = None,
+    scope: str | None = None,
+    inputs: Mapping[str, Any] | None = None,
+    **computing: Unpack[Computing],
+) -> Run:
+    """Bracket the value of `key`, by default the traffic, at which the result meets `available`."""
+    from specneed.flows.analysing import analyse
+
+    request = {"available": available, "key": key, "between": between, "year": year, "scope": scope}
+    return analyse("solve", study, _flat(overrides), _engine(**computing), request, inputs)

@@ -99,5 +99,6 @@ METHOD = Method(
     STEPS,
     CHECKS,
     Headline(unrounded="unrounded_mhz", where={"scope": "total"}, across="scope"),
+    traffic_keys=("scale.market.users_per_km2",),
     groups={"defaults": "recommendation", "efficiencies": "middle"},
 )

@@ -19,6 +19,13 @@ def rows_of(run: Run, table: str, **where: Any) -> list[dict[str, Any]]:
     return rows
 
 
+def table_grid(run: Run, table: str) -> Grid:
+    entry = table_entry(run, table)
+    rows = rows_of(run, table)
+    filled = [name for name in entry["units"] if not rows or any(r[name] is not None for r in rows)]
+    return Grid(entry["description"], filled, [[row[name] for name in filled] for row in rows])
+
+
 def result_grid(run: Run) -> Grid:
     """The table `result`; where the method says so, with one key's labels as columns."""
     record, entry = record_of(run), table_entry(run, "result")

@@ -1,6 +1,7 @@
 """A study from its checked inputs to its computed tables."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import Any
 
 from specneed.pipeline.errors import InputError, OperationError
@@ -25,37 +26,43 @@ def refuse_failed(members: Sequence[Member]) -> None:
 class Computation:
     """Making one reads and checks every input of every scenario, and raises InputError."""
 
-    def __init__(
-        self,
-        study: Study,
-        store: Store,
-        scenarios: Sequence[Scenario] | None = None,
-        loader: Loader | None = None,
-    ) -> None:
-        """An analysis passes its own `scenarios`, and the `loader` that has read the study."""
+    def __init__(self, study: Study, store: Store) -> None:
         self.study = study
-        self.loader = loader or Loader(study.method, store)
-        named = study.is_sweep or scenarios is not None
-        self.members = [
-            Member(scenario, self.loader.tables(scenario), scenario.name if named else "")
-            for scenario in scenarios or study.scenarios
-        ]
+        self.loader = Loader(study.method, store)
+        self._store = store
+        self._start(study.scenarios, named=study.is_sweep)
         problems = [*study.problems, *self.loader.findings.problems]
-        self.loader.findings.problems.clear()
-        prefix = f"{study.method.name}-"
-        # Checks across tables run on the tables that are sound, to list all faults at once.
-        checks = [] if study.problems else study.method.checks
-        checked = [Member(m.scenario, dict(m.tables), m.label) for m in self.members]
-        checker = Runner(checks, checked, store, f"check-{prefix}", past_failures=True)
-        checker.run(in_this_thread, Progress())
         try:
-            refuse_failed(checked)
+            refuse_failed(self.members)
         except InputError as error:
             problems += error.problems
         if problems:
             raise InputError(problems)
+
+    def _start(self, scenarios: Sequence[Scenario], named: bool) -> None:
+        method = self.study.method
+        self.members = [
+            Member(each, self.loader.tables(each), each.name if named else "") for each in scenarios
+        ]
+        # Checks across tables run on the tables that are sound, to list all faults at once.
+        checks = [] if self.study.problems else method.checks
+        checked = [Member(m.scenario, dict(m.tables), m.label) for m in self.members]
+        checker = Runner(checks, checked, self._store, f"check-{method.name}-", past_failures=True)
+        checker.run(in_this_thread, Progress())
+        for member, twin in zip(self.members, checked, strict=True):
+            member.problems, member.error = twin.problems, twin.error
         self._check_notes = [note for member in checked for note in member.notes]
-        self.runner = Runner(study.method.steps, self.members, store, prefix)
+        self.runner = Runner(method.steps, self.members, self._store, f"{method.name}-")
+
+    def varied(self, scenarios: Sequence[Scenario]) -> "Computation":
+        """Other scenarios on the same input files. One that is not valid fails by itself."""
+        other = copy(self)
+        other.loader = self.loader.fork()
+        other._start(scenarios, named=True)
+        for member in other.members:
+            problems = other.loader.problems_of(member.scenario)
+            member.problems += [(member.label, "", problem) for problem in problems]
+        return other
 
     @property
     def succeeded(self) -> list[Member]:

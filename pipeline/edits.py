@@ -12,11 +12,13 @@ import pyarrow.compute as pc
 
 from specneed.pipeline.errors import InputError, suggest
 from specneed.pipeline.frames import single_array
+from specneed.pipeline.nudges import nudged
 from specneed.pipeline.reading.cells import convert, read_label
 from specneed.pipeline.reading.sources import ReadOptions
 from specneed.pipeline.tables import Column, Table
 
 ACTIONS = ("set", "scale")
+NUDGE = "nudge"  # the sensitivity analysis's own action; its value is (factor, shift)
 _Mask = npt.NDArray[np.bool_]
 
 
@@ -28,14 +30,14 @@ class Edit:
     table: str
     labels: tuple[str, ...]  # split at every dot, even within a label
     column: str
-    value: str | float | bool | None
+    value: Any
 
     @property
     def key(self) -> str:
         return ".".join([self.action, self.table, *self.labels, self.column])
 
     def __str__(self) -> str:
-        return f"{self.key}={self.value}"
+        return f"varying {self.column}" if self.action == NUDGE else f"{self.key}={self.value}"
 
 
 def _cell(value: object, column: Column) -> Any:
@@ -127,6 +129,8 @@ def apply_edit(rows: Any, table: Table, edit: Edit) -> tuple[Any, int]:
     column = table.by_name[edit.column]
     cells = single_array(rows[edit.column])
     mask = _picked(rows, table, edit.labels)
+    if edit.action == NUDGE:
+        return nudged(rows, table, column, mask, *edit.value), int(mask.sum())
     if edit.action == "scale":
         mask &= cells.is_valid().to_numpy(zero_copy_only=False)
         cells = _scaled(cells, mask, edit, column)

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from specneed.pipeline.errors import InputError
@@ -11,7 +12,7 @@ from specneed.pipeline.partition import Partition, Receipt
 from specneed.pipeline.progress import Progress
 from specneed.pipeline.runner import Runner
 from specneed.pipeline.runs import Run
-from specneed.pipeline.store import Store
+from specneed.pipeline.store import UNFINISHED, Store
 from specneed.pipeline.study import Study
 from specneed.pipeline.workspace import Workspace
 
@@ -32,6 +33,7 @@ class Engine:
         self.workers = workers or usable_cores()
         self.progress = progress or Progress()
         self.flow_run_id: str | None = None  # set while a Prefect flow runs
+        self._server_workspace = workspace
         self._direct = direct
         self._cluster = cluster
         self._resources = ExitStack()
@@ -43,6 +45,17 @@ class Engine:
         with self.workspace.lease(), self._resources:
             yield
         self._executor = None
+
+    @contextmanager
+    def in_scratch_workspace(self) -> Iterator["Engine"]:
+        """The same engine, with an empty cache, and with runs that are not kept."""
+        with self.workspace.lease():
+            self.workspace.runs.mkdir(exist_ok=True)
+            with TemporaryDirectory(prefix=UNFINISHED, dir=self.workspace.runs) as folder:
+                options = (self._direct, self.workers, self._cluster, self.progress)
+                scratch = Engine(Workspace(folder), *options)
+                scratch._server_workspace = self.workspace
+                yield scratch
 
     def _connect(self) -> Executor:
         if self._executor is None:
@@ -71,7 +84,7 @@ class Engine:
         self._connect()  # a cluster that is down should not cost the wait for a server
         from specneed.pipeline.servers import prefect_api
 
-        with prefect_api(self.workspace, self.progress.say):
+        with prefect_api(self._server_workspace, self.progress.say):
             from specneed.pipeline.tracking import run_flow
 
             def tracked(flow_run_id: str) -> Run:

@@ -1,6 +1,7 @@
 """Reads every scenario's inputs and applies its edits. What scenarios share is read once."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -36,6 +37,10 @@ def chunks_of(data: Data) -> Iterator[Any]:
         yield read_slices(batch, input_schema(data.table))
 
 
+def _edits_of(scenario: Scenario, table: str) -> tuple[Edit, ...]:
+    return tuple(edit for edit in scenario.edits if edit.table == table)
+
+
 class Loader:
     """Adds the problems and warnings of every input to `findings`."""
 
@@ -45,13 +50,26 @@ class Loader:
         self._loaded: dict[tuple[str, Input | None, tuple[Edit, ...]], Data | None] = {}
         self._small: dict[Data, list[Any]] = {}
         self._scopes_checked: set[tuple[Input | None, ...]] = set()
+        self._problems: dict[tuple[str, Input | None, tuple[Edit, ...]], list[Problem]] = {}
         self.findings = Findings()
+
+    def fork(self) -> "Loader":
+        """A loader that starts with what this one has read, and adds nothing to it."""
+        other = copy(self)
+        other._loaded, other._problems = dict(self._loaded), dict(self._problems)
+        other.findings = Findings()
+        return other
+
+    def problems_of(self, scenario: Scenario) -> list[Problem]:
+        """What is wrong with the tables that a scenario has edited."""
+        keys = ((name, given, _edits_of(scenario, name)) for name, given in scenario.inputs.items())
+        return [problem for key in keys for problem in self._problems.get(key, [])]
 
     def tables(self, scenario: Scenario) -> dict[str, Data]:
         """The scenario's inputs, without those that have problems."""
         tables = {}
         for name in self._method.input_by_name:
-            edits = tuple(edit for edit in scenario.edits if edit.table == name)
+            edits = _edits_of(scenario, name)
             if (data := self.load(name, scenario.inputs.get(name), edits)) is not None:
                 tables[name] = data
         given = tuple(map(scenario.inputs.get, self._method.input_by_name))
@@ -72,6 +90,7 @@ class Loader:
                 data = self._read(self._method.input_by_name[name], given, found)
             elif (original := self.load(name, given)) is not None:
                 data = self._edit(original, given, edits, found)
+            self._problems[name, given, edits] = found.problems
             self.findings.problems += found.problems
             self.findings.warnings += found.warnings
             self._loaded[name, given, edits] = None if found.problems else data
@@ -113,7 +132,7 @@ class Loader:
                 self._small[original] = list(chunks_of(original))
             return Sliced(table, table.per, fill(None, self._small[original]))
         content = [each.digest for each in original.slices.values()]
-        key = digest_json([source_digest(apply_edit.__module__), content, list(map(str, edits))])
+        key = digest_json([source_digest(apply_edit.__module__), content, repr(edits)])
         return cached_slices(
             self._store, table, key, lambda pack: fill(pack, chunks_of(original)), found
         )

@@ -82,6 +82,7 @@ class Method:
     checks: tuple[Step, ...] = ()
     headline: Headline = Headline()
     groups: Mapping[str, str | None] = field(default_factory=dict, hash=False)  # default options
+    traffic_keys: tuple[str, ...] = ()  # `solve` scales the first whose table the study has
     one_of: tuple[tuple[str, ...], ...] = ()  # a study gives exactly one input of each tuple
     # If no input is streamed by region and year: the parameter tables that name them. Steps then
     # take the table `cases` as their first input.

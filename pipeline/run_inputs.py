@@ -90,6 +90,7 @@ def write_inputs(
             entries[stem] = {
                 **_write_typed(folder, f"inputs/{stem}", data),
                 "table": name,
+                "read": dict(given.options),
                 "default": given.is_default,
                 "source": scenario.sources.get(name, ""),
                 "originals": _copy_originals(folder, given, copies),

@@ -17,9 +17,10 @@ import pandas as pd
 import pyarrow as pa
 
 from specneed.pipeline.computation import Computation
+from specneed.pipeline.digests import digest_file
 from specneed.pipeline.frames import to_array
 from specneed.pipeline.messages import Note
-from specneed.pipeline.run_inputs import write_inputs
+from specneed.pipeline.run_inputs import STUDY_FILE, write_inputs
 from specneed.pipeline.run_tables import SCENARIO, swept_column, write_parts, write_slices
 from specneed.pipeline.runner import Member
 from specneed.pipeline.runs import RECORD, RUN_FORMAT_VERSION, Run
@@ -76,7 +77,7 @@ def drafting_run(workspace: Workspace, kind: str, method: str) -> Iterator[RunDr
         # Ids sort by time, so that `last` needs no index.
         run_id = f"{now:%Y%m%d-%H%M%S}-{now.microsecond >> 4:04x}{secrets.token_hex(1)}"
         record = {"id": run_id, "created": now.isoformat(timespec="seconds"), **draft.record}
-        text = json.dumps(record, indent=1, ensure_ascii=False)
+        text = json.dumps(record, indent=1, ensure_ascii=False, default=lambda value: value.item())
         (draft.folder / RECORD).write_text(text, encoding="utf-8", errors="backslashreplace")
         draft.stored.append(Run(draft.folder.rename(workspace.runs / run_id)))
     finally:
@@ -141,3 +142,4 @@ def describe(draft: RunDraft, done: Computation, extra: Mapping[str, Any]) -> No
         inputs=write_inputs(draft.folder, study, study.scenarios, done.loader),
         **extra,
     )
+    draft.record["study_sha256"] = digest_file(draft.folder / STUDY_FILE)

@@ -20,7 +20,7 @@ _RECORD_KEYS = {"id", "kind", "method", "created", "tables", "inputs", "steps", 
 
 
 class Run:
-    """A stored run: `id`, `result`, `table(name)`, `tables`, `steps`, `warnings` and `folder`."""
+    """A stored run: its tables, and what its steps did and said."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -40,6 +40,7 @@ class Run:
         self.method: str = record["method"]
         self.steps: list[dict[str, Any]] = record["steps"]
         self.warnings: list[str] = record["warnings"]
+        self.findings: list[str] = record.get("findings", [])  # an analysis's conclusions
         self.tables: tuple[str, ...] = tuple(record["tables"])
 
     def __repr__(self) -> str:

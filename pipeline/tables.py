@@ -45,6 +45,10 @@ class Column:
     optional: bool = False  # the column may be left out; it then holds `default`
     default: str | float | bool | None = None
     fraction_is_suspect: bool = False  # a percentage that is rarely 1 or less throughout
+    # Shares keep their sum when the sensitivity analysis varies one: with the other columns of
+    # the same group, or with the rows that differ only in the key `shared_among`.
+    share_group: str = ""
+    shared_among: str = ""
     repeats_if_empty: bool = False  # a key: rows that leave it empty may repeat, with a warning
 
     @property

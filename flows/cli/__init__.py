@@ -11,7 +11,7 @@ from contextlib import suppress
 
 import click
 
-from specneed.flows.cli import housekeeping, inspecting, serving, stored, studies
+from specneed.flows.cli import analyses, housekeeping, inspecting, serving, stored, studies
 from specneed.flows.cli.output import say
 from specneed.pipeline.errors import InputError, OperationError, SweepError
 
@@ -30,7 +30,7 @@ def specneed() -> None:
     """
 
 
-for module in (studies, stored, inspecting, serving, housekeeping):
+for module in (studies, stored, inspecting, analyses, serving, housekeeping):
     for command in module.COMMANDS:
         specneed.add_command(command)
 

@@ -1,15 +1,18 @@
 """The commands that examine stored runs: explain, diff and verify."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from specneed.flows.cli import options
-from specneed.flows.cli.output import run_as_json, warn, write, write_json
+from specneed.flows.cli.output import run_as_json, warn, write, write_json, write_run
 from specneed.flows.formatting import number, text_table
 from specneed.flows.summaries import rows_of
 from specneed.pipeline.runs import Run, find_run, record_of
 from specneed.pipeline.workspace import Workspace
+
+if TYPE_CHECKING:
+    from specneed.pipeline.engine import Engine
 
 
 def _write_explanation(explained: Run) -> None:
@@ -62,4 +65,34 @@ def explain(name: str, as_json: bool, workspace: Workspace, **selection: Any) ->
         _write_explanation(explained)
 
 
-COMMANDS = (explain,)
+@click.command()
+@click.argument("a", metavar="RUN")
+@click.argument("b", metavar="RUN")
+@click.option("--scenario-a", help="A member of the first run, by name or number.")
+@click.option("--scenario-b", help="A member of the second run.")
+@options.as_json
+@options.workspace
+def diff(a: str, b: str, as_json: bool, workspace: Workspace, **scenarios: str | None) -> None:
+    """Show which inputs differ, where the results part, and by how much."""
+    from specneed.flows.diffing import diff_runs
+
+    first, second = (find_run(name, workspace, ["run"]) for name in (a, b))
+    write_run(
+        diff_runs(workspace, first, second, **scenarios), as_json, "input_changes", "table_changes"
+    )
+
+
+@click.command()
+@click.argument("name", metavar="RUN")
+@options.as_json
+@options.engine
+def verify(name: str, as_json: bool, engine: "Engine") -> int:
+    """Recompute a run from its own inputs, without the cache. Exits 1 if it is refuted."""
+    from specneed.flows.verifying import verify_run
+
+    verdict = verify_run(find_run(name, engine.workspace), engine)
+    write_run(verdict, as_json)
+    return 0 if all(row["confirmed"] for row in rows_of(verdict, "result")) else 1
+
+
+COMMANDS = (explain, diff, verify)

@@ -7,7 +7,14 @@ from typing import Any
 import click
 
 from specneed.flows.formatting import printable, text_table
-from specneed.flows.summaries import Grid, plausibility_line, result_grid, rows_of, shortage_lines
+from specneed.flows.summaries import (
+    Grid,
+    plausibility_line,
+    result_grid,
+    rows_of,
+    shortage_lines,
+    table_grid,
+)
 from specneed.pipeline.runs import Run, record_of
 
 MOST_ROWS_SHOWN = 60
@@ -54,7 +61,7 @@ def run_as_json(run: Run, *tables: str) -> dict[str, Any]:
 
 
 def write_run(run: Run, as_json: bool, *tables: str) -> None:
-    """What every command that stores a run prints. JSON also holds the `tables` named."""
+    """What every command that stores a run prints. It includes the `tables` named."""
     record = record_of(run)
     warn(run.warnings)
     if as_json:
@@ -62,11 +69,12 @@ def write_run(run: Run, as_json: bool, *tables: str) -> None:
         return
     if record.get("title"):
         write(record["title"])
-    write_grid(result_grid(run))
+    for grid in (result_grid(run), *(table_grid(run, name) for name in tables)):
+        write_grid(grid)
+        write()
     remarks = [*record.get("findings", []), *shortage_lines(run), plausibility_line(run)]
     if defaults := [name for name, entry in record["inputs"].items() if entry["default"]]:
         remarks.append(f"Default tables: {', '.join(defaults)}; `specneed show` has their sources.")
-    write()
     for remark in list(filter(None, remarks))[:MOST_ROWS_SHOWN]:
         write(remark)
     write(f"Run {run.id}, stored in {run.folder}")

@@ -31,7 +31,8 @@ MOBILITY_COLUMNS = ("stationary_pct", "low_pct", "high_pct", "super_high_pct")
 
 
 def _percent(name: str, doc: str) -> Column:
-    return Column(name, unit="%", doc=doc, minimum=0, maximum=100)
+    group = "mobility" if name in MOBILITY_COLUMNS else ""
+    return Column(name, unit="%", doc=doc, minimum=0, maximum=100, share_group=group)
 
 
 def mobility_adds_up(market: pd.DataFrame) -> Iterator[Fault]:
@@ -205,7 +206,11 @@ SPLIT = parameter_table(
         aliases={each.replace("+", ", "): each for each in labels.RATG_SETS if "+" in each},
     ),
     RATG,
-    replace(_percent("share_pct", "Share of the layer's traffic"), fraction_is_suspect=True),
+    replace(
+        _percent("share_pct", "Share of the layer's traffic"),
+        fraction_is_suspect=True,
+        shared_among="ratg",
+    ),
     rules=(_share_goes_to_an_available_ratg,),
 )
 PARAMETERS = (CATEGORIES, ENVIRONMENTS, COVERAGE, CELLS, RADIO, RATGS, EFFICIENCY, SPLIT)

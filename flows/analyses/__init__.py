@@ -1,0 +1,1 @@
+"""Analyses that run a study many times: sensitivity, uncertainty and solve."""

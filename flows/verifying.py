@@ -1,0 +1,173 @@
+"""`specneed verify`: recomputes a stored run from its own inputs, without the cache."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+import pyarrow as pa
+
+from specneed.flows.analysing import ANALYSES, analyse
+from specneed.flows.methods import find_method, load_study
+from specneed.flows.running import run_study
+from specneed.pipeline.comparison import Differences, compare
+from specneed.pipeline.digests import digest_file
+from specneed.pipeline.engine import Engine
+from specneed.pipeline.errors import InputError, SweepError
+from specneed.pipeline.reading.sources import Input, Source
+from specneed.pipeline.reading.typed import read_chunks
+from specneed.pipeline.run_inputs import STUDY_FILE
+from specneed.pipeline.run_writer import drafting_run
+from specneed.pipeline.runs import Run, inside, read_table, record_of
+from specneed.pipeline.study import as_text
+from specneed.pipeline.tables import ROW, Column, Table, label
+from specneed.pipeline.validation import Findings
+
+_RESULT = Table(
+    "result",
+    "What was checked, and whether it holds",
+    (
+        label("check", "files, originals or recomputed"),
+        label("subject", "A table, or a file"),
+        Column("confirmed", "flag"),
+        Column("detail", "text"),
+    ),
+)
+
+
+class Check(NamedTuple):
+    check: str
+    subject: str
+    confirmed: bool
+    detail: str
+
+
+def _described(found: Differences, a: str, b: str) -> str:
+    where, column, old, new = next(found.examples(1))
+    count = found.changed_rows + len(found.only_a) + len(found.only_b)
+    return f"{count:,} rows differ; {column} of {where} is {old} {a}, but {new} {b}"
+
+
+def _check_files(run: Run) -> Iterator[Check]:
+    record = record_of(run)
+    digests = {STUDY_FILE: record["study_sha256"]}
+    for entry in (*record["tables"].values(), *record["inputs"].values()):
+        digests |= entry["files"]
+        digests |= {
+            each["copy"]: each["sha256"] for each in entry.get("originals", []) if "copy" in each
+        }
+    paths = {name: inside(run, name) for name in digests}
+    broken = [
+        name
+        for name, path in paths.items()
+        if not path.is_file() or digest_file(path) != digests[name]
+    ]
+    yield from (Check("files", name, False, "missing, or changed since the run") for name in broken)
+    if not broken:
+        yield Check("files", "all", True, f"{len(digests)} files have their recorded SHA-256")
+
+
+def _check_original(run: Run, name: str, entry: Mapping[str, Any]) -> Check:
+    """People read the copies of the original files, but the typed copies are what is computed."""
+    table = find_method(run.method).input_by_name[entry["table"]]
+    sources = (
+        Source(each["copy"], inside(run, each["copy"]), each["sheet"])
+        for each in entry["originals"]
+    )
+    found = Findings()
+    chunks = list(read_chunks(Input(tuple(sources), tuple(entry["read"].items())), table, found))
+    if found.problems:
+        raise InputError(found.problems)
+    stored = read_table(run, f"inputs/{name}")
+    original = pa.concat_tables(chunks) if chunks else stored.slice(0, 0)
+    if differences := compare(stored, original, [ROW]):
+        return Check(
+            "originals", name, False, _described(differences, "as used", "in the original")
+        )
+    return Check("originals", name, True, "the original file holds the rows that were used")
+
+
+def _recompute(run: Run, engine: Engine) -> Run:
+    record, path = record_of(run), inside(run, STUDY_FILE)
+    listed = {inside(run, file) for entry in record["inputs"].values() for file in entry["files"]}
+    for scenario in load_study(path, []).scenarios:
+        for name, given in scenario.inputs.items():
+            if not listed.issuperset(source.path for source in given.sources):
+                raise InputError(f"{STUDY_FILE} takes {name} from a file that is not the run's own")
+    if record["kind"] in ANALYSES:
+        return analyse(record["kind"], path, [], engine, record["request"])
+    try:
+        return run_study(path, [], engine)
+    except SweepError as error:
+        partial: Run = error.run
+        return partial
+
+
+def _check_table(run: Run, again: Run, name: str) -> Check:
+    if name not in again.tables:
+        return Check("recomputed", name, False, "the recomputation gives no such table")
+    stored, fresh = read_table(run, name), read_table(again, name)
+    swept = {each["name"]: each["swept"] for each in record_of(run)["scenarios"]}
+    if name == "result" and "scenario" in fresh.column_names and record_of(run)["kind"] == "run":
+        # The stored study names its scenarios, so the swept values are checked against the names.
+        for row in stored.to_pylist():
+            for key, value in swept.get(row["scenario"], {}).items():
+                if (
+                    row[key] not in (value, as_text(value))
+                    or f"{key}={as_text(value)}" not in row["scenario"]
+                ):
+                    return Check(
+                        "recomputed", name, False, f"{key} is not that of {row['scenario']}"
+                    )
+    lacking = (
+        set(stored.column_names) - set(fresh.column_names) - {k for s in swept.values() for k in s}
+    )
+    if lacking or not stored.column_names:
+        return Check(
+            "recomputed", name, False, f"the recomputation has no {', '.join(sorted(lacking))}"
+        )
+    if found := compare(stored, fresh, record_of(again)["tables"][name]["keys"]):
+        return Check("recomputed", name, False, _described(found, "in the run", "when recomputed"))
+    return Check("recomputed", name, True, f"{stored.num_rows:,} rows agree")
+
+
+def _guarded(check: str, subject: str, perform: Any, *arguments: Any) -> Check:
+    """A file that cannot be read refutes the run; it is no fault of the one who verifies it."""
+    try:
+        outcome: Check = perform(*arguments)
+    except InputError as error:
+        return Check(check, subject, False, str(error.problems[0]))
+    return outcome
+
+
+def verify_run(run: Run, engine: Engine) -> Run:
+    record = record_of(run)
+    if record["kind"] not in ("run", *ANALYSES):
+        raise InputError(
+            f"{run.id} is the result of `{record['kind']}`, which has no inputs to recompute"
+        )
+    checks = list(_check_files(run))
+    for name, entry in record["inputs"].items():
+        if all("copy" in each for each in entry["originals"]):
+            checks.append(_guarded("originals", name, _check_original, run, name, entry))
+    steps, warnings = [], []
+    with engine.in_scratch_workspace() as scratch:
+        try:
+            again = _recompute(run, scratch)
+        except InputError as error:
+            checks.append(Check("recomputed", "all", False, str(error.problems[0])))
+        else:
+            steps, warnings = again.steps, again.warnings
+            names = dict.fromkeys([*run.tables, "result"])
+            names.pop("notes", None)  # words, which a later release may improve
+            checks += [
+                _guarded("recomputed", name, _check_table, run, again, name) for name in names
+            ]
+    failed = sum(not check.confirmed for check in checks)
+    verdict = f"Refuted: {failed} of {len(checks)} checks of run {run.id} fail."
+    with drafting_run(engine.workspace, "verify", run.method) as draft:
+        draft.add_frame(_RESULT, pd.DataFrame(checks))
+        findings = [verdict if failed else f"Confirmed: run {run.id} follows from its own inputs."]
+        if failed and record["versions"] != draft.record["versions"]:
+            findings.append(f"It was made with other versions: {as_text(record['versions'])}.")
+        draft.record.update(study=run.id, steps=steps, warnings=warnings, findings=findings)
+    return draft.run
