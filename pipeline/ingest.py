@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -21,11 +21,21 @@ from specneed.pipeline.digests import (
 from specneed.pipeline.frames import to_frame
 from specneed.pipeline.reading.sources import Input
 from specneed.pipeline.reading.typed import input_schema, read_chunks
-from specneed.pipeline.slices import Labels, Piece, Slice, Sliced, read_slices, sort_into_slices
+from specneed.pipeline.slices import (
+    Labels,
+    Piece,
+    Slice,
+    Sliced,
+    batched,
+    read_slices,
+    sort_into_slices,
+)
 from specneed.pipeline.source_digest import source_digest
 from specneed.pipeline.store import Entry, PackWriter, Store, writing_pack
-from specneed.pipeline.tables import Table
+from specneed.pipeline.tables import BUCKET, Table
 from specneed.pipeline.validation import MOST_ROWS_PER_FAULT, Findings, check_keys
+
+_ROWS_PER_SCATTERED_CHUNK = 2_000_000
 
 
 class SliceBuilder:
@@ -86,6 +96,12 @@ def _check_keys(
             return
 
 
+def _joined(chunks: Iterable[Any]) -> Iterator[Any]:
+    """Every chunk adds a piece to every bucket, and small pieces are slow to read."""
+    for batch in batched(((rows, rows.num_rows) for rows in chunks), _ROWS_PER_SCATTERED_CHUNK):
+        yield pa.concat_tables(batch).combine_chunks()
+
+
 def _build(chunks: Iterable[Any], builder: SliceBuilder, found: Findings) -> None:
     """Each chunk is stored while the next one is read."""
     with ThreadPoolExecutor(1) as pool:
@@ -129,7 +145,8 @@ def ingest(store: Store, given: Input, table: Table, found: Findings) -> Sliced:
 
     def fill(pack: PackWriter) -> dict[Labels, Slice]:
         builder = SliceBuilder(table, pack)
-        _build(read_chunks(given, table, found), builder, found)
+        chunks = read_chunks(given, table, found)
+        _build(_joined(chunks) if BUCKET in table.per else chunks, builder, found)
         _check_keys(builder, pack, given, table, found)
         return builder.slices()
 

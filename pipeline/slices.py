@@ -15,6 +15,7 @@ from specneed.pipeline.tables import Table
 
 Labels = tuple[Any, ...]  # one value for each column of a `per`
 _FEWEST_ROWS_PER_GROUP = 8_000
+_MOST_UNUSED_LABELS = 1_000
 _Item = TypeVar("_Item")
 
 
@@ -132,13 +133,26 @@ def parquet_writer(path: object, schema: Any) -> Any:
     return pq.ParquetWriter(path, schema, use_dictionary=text, write_statistics=False)
 
 
+def _without_unused_labels(rows: Any) -> Any:
+    """Each row group stores its columns' whole dictionaries, however few labels it uses."""
+    for position, column in enumerate(rows.columns):
+        if pa.types.is_dictionary(column.type) and column.num_chunks == 1:
+            array = column.chunk(0)
+            if len(array.dictionary) > _MOST_UNUSED_LABELS:
+                used = array.indices.dictionary_encode()
+                labels = array.dictionary.take(used.dictionary)
+                array = pa.DictionaryArray.from_arrays(used.indices, labels, safe=False)
+                rows = rows.set_column(position, rows.field(position), array.cast(column.type))
+    return rows
+
+
 def write_parquet(path: object, rows: Any, slice_starts: Iterable[int] = ()) -> None:
     """Row groups end where slices do, so that a slice is read without its neighbours."""
     with parquet_writer(path, rows.schema) as writer:
         written = 0
         for start in slice_starts:
             if start - written >= _FEWEST_ROWS_PER_GROUP:
-                writer.write_table(rows.slice(written, start - written))
+                writer.write_table(_without_unused_labels(rows.slice(written, start - written)))
                 written = start
         if written < rows.num_rows or not written:
-            writer.write_table(rows.slice(written))
+            writer.write_table(_without_unused_labels(rows.slice(written)))

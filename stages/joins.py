@@ -38,7 +38,11 @@ def _ranks(columns: Sequence[pd.Series]) -> Integers:
         for other in columns
     ):
         return np.concatenate([codes(column) for column in columns]) + 1
-    values = np.concatenate([column.to_numpy() for column in columns])
+    # A time with a zone would become an array of objects.
+    plain = "datetime64[us]" if isinstance(first, pd.DatetimeTZDtype) else None
+    values = np.concatenate([column.to_numpy(plain) for column in columns])
+    if values.dtype == np.int64 and int(values.max(initial=0)) - int(values.min(initial=0)) < 2**20:
+        return np.asarray(values - values.min(initial=0))
     return np.asarray(pd.factorize(values, sort=True)[0] + 1, dtype=np.int64)
 
 
@@ -57,12 +61,13 @@ class Groups:
     """The rows of a frame, grouped by key columns and sorted by them."""
 
     def __init__(self, frame: pd.DataFrame, keys: Sequence[str]) -> None:
-        _, first_rows, ids = np.unique(
-            _row_codes([frame], keys), return_index=True, return_inverse=True
-        )
-        self.ids: Integers = ids.astype(np.int64)  # each row's group
-        self.count = len(first_rows)
-        self.keys = frame[list(keys)].take(first_rows).reset_index(drop=True)
+        distinct, ids = np.unique(_row_codes([frame], keys), return_inverse=True)
+        self.ids: Integers = ids.astype(np.int64, copy=False)  # each row's group
+        self.count = len(distinct)
+        # Any row of a group gives its keys. Asking for the first would take a slower, stable sort.
+        examples = np.empty(self.count, dtype=np.int64)
+        examples[self.ids] = np.arange(len(frame))
+        self.keys = frame[list(keys)].take(examples).reset_index(drop=True)
 
     def sum(self, values: npt.ArrayLike) -> Floats:
         weights = np.asarray(values, dtype=np.float64)

@@ -8,10 +8,10 @@ import pandas as pd
 from specneed.pipeline.errors import Problem
 from specneed.pipeline.method import NOTES, Frames
 from specneed.pipeline.tables import CASE, ROW
-from specneed.stages.joins import Groups, find_rows, floats, notes, refuse
-from specneed.stages.m2091.repeats import find_duplicates
+from specneed.stages.joins import Groups, codes, find_rows, floats, labelled, notes, refuse
+from specneed.stages.m2091.repeats import find_duplicates, sharing_a_start
 from specneed.stages.m2091.settings import Counting
-from specneed.stages.m2091.tables import DIRECTIONS, STATION_KEYS, is_circuit
+from specneed.stages.m2091.tables import DIRECTIONS, SERVICES, STATION_KEYS, is_circuit
 from specneed.stages.rounding import at_most
 from specneed.stages.row_checks import MOST_ROWS_NAMED, unknown_labels
 
@@ -63,12 +63,14 @@ def _unserved(
     rows: pd.DataFrame, name: str, volume: str, carriers: pd.DataFrame, stations: pd.DataFrame
 ) -> Problems:
     yield from unknown_labels(rows, name, stations, "stations", STATION_KEYS)
+    links = codes(rows["service"]) + len(SERVICES) * rows[CASE].to_numpy()
     for direction in DIRECTIONS:
+        used = is_circuit(rows) | (floats(rows, volume.format(direction)) > 0)
+        cases, services = np.divmod(np.flatnonzero(np.bincount(links[used])), len(SERVICES))
+        needed = pd.DataFrame({CASE: cases, "service": labelled(services, SERVICES)})
         served = carriers[carriers["direction"] == direction].drop_duplicates([CASE, "service"])
-        lacking = find_rows(rows, served, ["service"]) < 0
-        lacking &= is_circuit(rows) | (floats(rows, volume.format(direction)) > 0)
-        needed = rows.loc[lacking, [CASE, "service"]].drop_duplicates()
-        for case, service in needed.itertuples(index=False):
+        lacking = needed[find_rows(needed, served, ["service"]) < 0]
+        for case, service in lacking.itertuples(index=False):
             cause = (
                 f"no row for service {service}, direction {direction}, which {name} need; add it"
             )
@@ -76,7 +78,7 @@ def _unserved(
 
 
 def _duplicates(records: pd.DataFrame) -> Problems:
-    repeated = records.take(np.sort(find_duplicates(records)[0]))
+    repeated = records.take(find_duplicates(records, sharing_a_start(records)))
     for row in repeated.groupby(CASE).head(MOST_ROWS_NAMED).to_dict("records"):
         cause = (
             f"duplicate record: an earlier one of {row['aes']} at {row['start'].isoformat()} is "

@@ -21,7 +21,7 @@ def name_order(labels: pd.Series) -> Integers:
     return np.argsort(np.argsort(labels.cat.categories.to_numpy(dtype=str)))[codes(labels)]
 
 
-def _sharing_a_start(records: pd.DataFrame) -> Integers:
+def sharing_a_start(records: pd.DataFrame) -> Integers:
     """The few rows that may repeat another. One sort of a hash spares comparing every column."""
     hashes = microseconds(records["start"]) * 1_000_003 + codes(records["aes"])
     ordered = np.sort(hashes)
@@ -31,18 +31,15 @@ def _sharing_a_start(records: pd.DataFrame) -> Integers:
     return np.flatnonzero(pd.Index(hashes).isin(shared))
 
 
-def find_duplicates(records: pd.DataFrame) -> tuple[Integers, Integers]:
-    """Positions of the records that equal an earlier one in every column, and of those."""
-    rows = _sharing_a_start(records)
-    same = Groups(records.take(rows), [*_EVENT, *_PLACE])
-    originals = rows[same.argmax(-rows)][same.ids]
-    return rows[rows != originals], originals[rows != originals]
+def find_duplicates(records: pd.DataFrame, suspects: Integers) -> Integers:
+    """Those of the positions `suspects` whose record equals an earlier one in every column."""
+    same = Groups(records.take(suspects), [*_EVENT, *_PLACE])
+    return np.delete(suspects, same.argmax(-suspects))
 
 
-def find_mirrored(records: pd.DataFrame, active: Flags) -> Integers:
-    """Positions of the records that an active satellite earlier in the alphabet has too."""
-    rows = _sharing_a_start(records)
-    rows = rows[active[rows]]
+def find_mirrored(records: pd.DataFrame, suspects: Integers, active: Flags) -> Integers:
+    """Those of `suspects` whose record an active satellite earlier in the alphabet has too."""
+    rows = suspects[active[suspects]]
     candidates = records.take(rows)
     same, order = Groups(candidates, _EVENT), name_order(candidates["satellite"])
     return np.asarray(rows[order > -same.max(-order)[same.ids]])

@@ -22,8 +22,9 @@ def sum_hours(records: pd.DataFrame, satellites: pd.DataFrame, settings: Countin
     """Minutes, kbit and distinct aircraft per beam, GES, service and hour, for some aircraft."""
     active = ~is_standby(records, satellites)
     several = np.count_nonzero(np.bincount(codes(records["satellite"])[active])) > 1
-    duplicates = repeats.find_duplicates(records)[0]
-    mirrored = repeats.find_mirrored(records, active) if several else duplicates[:0]
+    suspects = repeats.sharing_a_start(records)
+    duplicates = repeats.find_duplicates(records, suspects)
+    mirrored = repeats.find_mirrored(records, suspects, active)
     carries = np.ones(len(records), dtype=bool)
     carries[mirrored] = False
     if settings.duplicate_records == "drop":
