@@ -1,6 +1,16 @@
 """specneed's Python interface. Everything that is not named here is private."""
 
-from specneed.flows.api import diff, explain, load, run, sensitivity, solve, uncertainty, verify
+from specneed.flows.api import (
+    diff,
+    explain,
+    export,
+    load,
+    run,
+    sensitivity,
+    solve,
+    uncertainty,
+    verify,
+)
 from specneed.pipeline.errors import InputError, OperationError, SweepError
 from specneed.pipeline.runs import Run
 
@@ -11,6 +21,7 @@ __all__ = [
     "SweepError",
     "diff",
     "explain",
+    "export",
     "load",
     "run",
     "sensitivity",

@@ -1,6 +1,7 @@
 """The functions of the Python interface. They import late, so that the CLI starts quickly."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
 from specneed.pipeline.runs import Run, find_run
@@ -70,6 +71,15 @@ def load(
     """A stored run by id, prefix, `last` or folder; or one of its tables as a frame."""
     found = find_run(run, Workspace(workspace))
     return found if table is None else found.table(table, dask=dask)
+
+
+def export(
+    run: Run | PathLike, file: PathLike, *, force: bool = False, workspace: PathLike | None = None
+) -> list[str]:
+    """Write a run as an .xlsx workbook. Gives a warning for each table too long for a sheet."""
+    from specneed.flows.exporting import export_run
+
+    return export_run(find_run(run, Workspace(workspace)), Path(file), force)
 
 
 def explain(

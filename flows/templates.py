@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from specneed.flows.methods import examples, load_study
+from specneed.flows.methods import STUDY_WORKBOOK, examples, load_study
 from specneed.pipeline.errors import InputError, suggest
 from specneed.pipeline.run_inputs import STUDY_FILE
 from specneed.pipeline.study import Study
@@ -17,6 +17,13 @@ def example_study(name: str, folder: Path) -> Study:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} is not an empty folder; name a new one, so nothing is lost")
     return load_study(examples()[name], [])
+
+
+def example_as_workbook(name: str, folder: Path) -> Path:
+    from specneed.flows.template_workbook import write_study_workbook
+
+    write_study_workbook(example_study(name, folder), folder / STUDY_WORKBOOK)
+    return folder / STUDY_WORKBOOK
 
 
 def copy_example(name: str, folder: Path) -> Path:

@@ -75,7 +75,8 @@ class Computation:
 
     @property
     def warnings(self) -> list[str]:
-        return [*dict.fromkeys(self.loader.findings.warnings), *condense_notes(self.notes)]
+        of_files = dict.fromkeys([*self.study.file.warnings, *self.loader.findings.warnings])
+        return [*of_files, *condense_notes(self.notes)]
 
     @property
     def steps(self) -> list[dict[str, Any]]:

@@ -10,7 +10,7 @@ from typing import Any
 from specneed.pipeline.edits import ACTIONS, Edit, parse_edit
 from specneed.pipeline.errors import InputError, Problem, suggest
 from specneed.pipeline.method import Method
-from specneed.pipeline.reading.raw import SUFFIXES
+from specneed.pipeline.reading.raw import SUFFIXES, is_workbook
 from specneed.pipeline.reading.sources import Input, Source
 
 LAYER_KEYS = ("inputs", "read", "sources", "edits", *ACTIONS)
@@ -36,6 +36,16 @@ def flattened(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[st
 def nested(key: str, value: Any) -> dict[str, Any]:
     head, dot, rest = key.partition(".")
     return {head: nested(rest, value) if dot else value}
+
+
+def within(block: str, option: Mapping[str, Any]) -> dict[str, Any]:
+    """A config group's option, as it reads where its method is a block of another."""
+    inputs, sources = (_mapping(key, option.get(key)) for key in ("inputs", "sources"))
+    return {
+        block: {key: value for key, value in option.items() if key not in ("inputs", "sources")},
+        "inputs": {f"{block}_{table}": given for table, given in inputs.items()},
+        "sources": {f"{block}{'_' if k in inputs else '.'}{k}": v for k, v in sources.items()},
+    }
 
 
 @dataclass(frozen=True)
@@ -98,6 +108,12 @@ class LayerReader:
             with self._reporting():
                 sections[key] = _mapping(key, rest.pop(key, None))
         groups = {key: rest.pop(key) for key in list(rest) if key in self.groups}
+        if (block := self.method.block) and isinstance(inner := rest.get(block.name), dict):
+            dotted = {key: f"{block.name}.{key}" for key in inner}
+            groups |= {dotted[key]: inner[key] for key in inner if dotted[key] in self.groups}
+            rest[block.name] = {key: inner[key] for key in inner if dotted[key] not in self.groups}
+            if inner and not rest[block.name]:
+                del rest[block.name]
         return Layer(
             rest,
             {key: None if option is None else str(option) for key, option in groups.items()},
@@ -137,8 +153,20 @@ class LayerReader:
         paths = [found for name in files for found in self._paths(table, name)]
         if len({path for _, path in paths}) < len(paths):
             raise InputError(f"inputs.{table}: a file is named twice; its rows would count twice")
-        sources = tuple(Source(name, path, sheet) for name, path in paths)
+        sources = tuple(self._source(table, name, path, sheet) for name, path in paths)
         return Input(sources, tuple(options.items()), self.gives_defaults)
+
+    def _source(self, table: str, name: str, path: Path, sheet: str) -> Source:
+        if not is_workbook(path):
+            if sheet:
+                raise InputError(f"inputs.{table}: {name} is not a workbook; remove `sheet`")
+            return Source(name, path)
+        from specneed.pipeline.workbooks.tables import choose_sheet
+
+        try:
+            return Source(name, path, choose_sheet(path, self.method.input_by_name[table], sheet))
+        except InputError as error:
+            raise InputError(Problem(each.cause, name) for each in error.problems) from None
 
     def _paths(self, table: str, name: str) -> list[tuple[str, Path]]:
         """The files that a name or a pattern stands for."""

@@ -14,7 +14,7 @@ from pydantic import BaseModel, ValidationError
 from specneed.pipeline.compose import Composer
 from specneed.pipeline.edits import Edit
 from specneed.pipeline.errors import InputError, Problem, suggest
-from specneed.pipeline.layers import LAYER_KEYS, Layer
+from specneed.pipeline.layers import LAYER_KEYS, Layer, flattened
 from specneed.pipeline.method import Method
 from specneed.pipeline.overrides import (
     MOST_SCENARIOS,
@@ -39,6 +39,7 @@ class StudyFile:
     content: Mapping[str, Any]
     name: str  # for messages
     folder: Path  # what its inputs are relative to
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,9 +119,15 @@ def _checked_inputs(method: Method, layer: Layer, problems: list[Problem]) -> di
                 checked = validated(ReadOptions, options, problems, "read.")
                 options = checked.model_dump(exclude_defaults=True)
             inputs[table] = replace(given, options=tuple(sorted(options.items())))
+    unused = {t.name: t.only_with for t in method.inputs if t.only_with not in {"", *inputs}}
+    for name, other in unused.items():
+        if name in inputs and not inputs.pop(name).is_default:
+            problems.append(
+                Problem(f"the table {name} has no use without {other}; add or remove one")
+            )
     alternatives = {name for names in method.one_of for name in names}
     for declared in method.inputs:
-        if declared.name not in {*inputs, *alternatives} and not declared.optional:
+        if declared.name not in {*inputs, *alternatives, *unused} and not declared.optional:
             problems.append(Problem(f"the table {declared.name} is missing; name it under inputs"))
     for names in method.one_of:
         if sum(name in inputs for name in names) != 1:
@@ -129,6 +136,13 @@ def _checked_inputs(method: Method, layer: Layer, problems: list[Problem]) -> di
         if edit.table not in inputs:
             given_tables = ", ".join(inputs)
             problems.append(Problem(f"{edit}: this study has no such input; it has {given_tables}"))
+    if block := method.block:
+        has_settings = layer.settings.get(block.name) is not None
+        if block.when in inputs and not has_settings:
+            problems.append(Problem(f"the table {block.when} needs settings under {block.name}"))
+        elif block.when not in inputs and (has_settings or any(map(block.is_named_in, inputs))):
+            cause = f"{block.name} has no effect without the table {block.when}"
+            problems.append(Problem(f"{cause}; name it under inputs"))
     return inputs
 
 
@@ -187,6 +201,8 @@ def compose_study(
     if count > MOST_SCENARIOS:
         raise InputError(too_many_scenarios(count))
 
+    given = flattened({**file.content, **{key: each.values[0] for key, each in overrides.items()}})
+    method = method.for_keys([*(key for key, _ in given), *(frames or {})])
     composer = Composer(method, file.folder, problems)
     in_file, typed = composer.reader(file.name, file.folder), composer.reader("", Path.cwd())
     own = {key: value for key, value in file.content.items() if key not in _STUDY_KEYS}
@@ -215,6 +231,8 @@ def compose_study(
         settings = validated(method.settings, layer.settings, found, other_keys=other_keys)
         inputs = _checked_inputs(method, layer, found)
         problems += [replace(problem, file=_blamed(problem, overrides, file)) for problem in found]
+        unused = method.input_by_name.keys() - inputs.keys()
+        layer = replace(layer, sources={k: v for k, v in layer.sources.items() if k not in unused})
         name = " ".join(part for part, _, _ in choices if part) or BASE_SCENARIO
         values_swept = {key: value for _, each, _ in choices for key, value in each.items()}
         scenarios.append(

@@ -92,6 +92,7 @@ class Table:
     columns: tuple[Column, ...]
     per: tuple[str, ...] = ()
     optional: bool = False  # a study may leave it out; stages then get an empty frame
+    only_with: str = ""  # an input that is needed with this other one, and of no use without it
     rules: tuple[Rule, ...] = ()  # checks within one row; those across rows go in Method.checks
     kept: bool = True  # an output that only feeds a later step need not be copied into the run
     unique: bool = True  # no two rows may share their key columns

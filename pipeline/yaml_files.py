@@ -4,6 +4,7 @@ Only `true` and `false` are flags, so `NO` and `OFF` stay text; `01` and dates s
 """
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -94,6 +95,8 @@ class _Builder:
                 raise ValueError("a key must be plain text")
             if key.value in mapping:
                 raise ValueError(f"the key {key.value!r} is given twice; remove one")
+            if key.value.count(".") > 5 * MOST_DEPTH:  # dots nest too, but labels have some
+                raise ValueError(f"nested beyond the limit of {MOST_DEPTH} levels")
             mapping[key.value] = self.build(self.next_event(), depth)
         merged = mapping.pop("<<", {})
         if not isinstance(merged, dict):
@@ -101,11 +104,18 @@ class _Builder:
         return {**merged, **mapping}
 
 
-def read_yaml(path: Path, name: str) -> dict[str, Any]:
-    """A file that holds one mapping. Its keys stay text."""
+def read_yaml(path: Path, name: str, warnings: list[str] | None = None) -> dict[str, Any]:
+    """A file that holds one mapping. Only with `warnings` may its code page be guessed."""
     if path.stat().st_size > MOST_BYTES:
         raise InputError(Problem(f"larger than the limit of {MOST_BYTES >> 20} MB", name))
-    builder = _Builder(yaml.parse(read_text(path, name), _Loader))
+    return parse_yaml(read_text(path, name, warnings), name)
+
+
+def parse_yaml(text: str, name: str) -> dict[str, Any]:
+    """One mapping. Its keys stay text."""
+    # Text from a web page has no-break spaces, and macOS splits accents from their letters.
+    text = unicodedata.normalize("NFC", text.replace("\xa0", " "))
+    builder = _Builder(yaml.parse(text, _Loader))
     try:
         builder.next_event()
         if isinstance(builder.next_event(), yaml.StreamEndEvent):

@@ -11,7 +11,15 @@ from contextlib import suppress
 
 import click
 
-from specneed.flows.cli import analyses, housekeeping, inspecting, serving, stored, studies
+from specneed.flows.cli import (
+    analyses,
+    exporting,
+    housekeeping,
+    inspecting,
+    serving,
+    stored,
+    studies,
+)
 from specneed.flows.cli.output import say
 from specneed.pipeline.errors import InputError, OperationError, SweepError
 
@@ -30,7 +38,7 @@ def specneed() -> None:
     """
 
 
-for module in (studies, stored, inspecting, analyses, serving, housekeeping):
+for module in (studies, stored, inspecting, exporting, analyses, serving, housekeeping):
     for command in module.COMMANDS:
         specneed.add_command(command)
 

@@ -16,11 +16,12 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("method")
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
-def init(method: str, folder: Path) -> None:
+@click.option("--xlsx", is_flag=True, help="Write the whole study as one workbook.")
+def init(method: str, folder: Path, xlsx: bool) -> None:
     """Copy a method's example into DIR, as a study to edit."""
-    from specneed.flows.templates import copy_example
+    from specneed.flows.templates import copy_example, example_as_workbook
 
-    path = copy_example(method, folder)
+    path = (example_as_workbook if xlsx else copy_example)(method, folder)
     write(f"Wrote {path}. Edit it and its tables, then: specneed run {folder}")
 
 

@@ -1,70 +1,114 @@
-"""Opens a source as chunks of named columns, whatever its format."""
+"""Opens a source as chunks of a table's columns, whatever its format."""
 
-import csv
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import numpy.typing as npt
+import pandas as pd
 import pyarrow as pa
-import pyarrow.csv
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from specneed.pipeline.errors import InputError, Problem
-from specneed.pipeline.reading.sources import Source
+from specneed.pipeline.errors import InputError
+from specneed.pipeline.frames import single_array
+from specneed.pipeline.reading.chunks import RawChunk, Reading
+from specneed.pipeline.reading.delimited import delimited_chunks
+from specneed.pipeline.reading.streams import COMPRESSED
+from specneed.pipeline.tables import FORMAT_VERSION, ROW
 
-SUFFIXES = (".csv", ".parquet")
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", *WORKBOOKS, *COMPRESSED)
 _ROWS_PER_CHUNK = 500_000
-_BYTES_PER_CHUNK = 16 << 20
 
 
-class RawChunk(NamedTuple):
-    cells: Any  # an Arrow table under the user's headers, of text or of the file's own types
-    row_numbers: npt.NDArray[np.int64]  # as the user's editor shows them
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() in WORKBOOKS
 
 
-def _csv_tables(path: Path) -> Iterator[Any]:
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        headers = next(csv.reader(file), [])
-    reader = pyarrow.csv.open_csv(
-        path,
-        pyarrow.csv.ReadOptions(block_size=_BYTES_PER_CHUNK),
-        pyarrow.csv.ParseOptions(newlines_in_values=True),
-        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(headers, pa.string())),
-    )
-    yield reader.schema.empty_table()
-    for batch in reader:
-        yield pa.Table.from_batches([batch])
-
-
-def _parquet_tables(path: Path) -> Iterator[Any]:
+def _parquet_columns(path: Path, reading: Reading) -> Iterator[dict[str, Any]]:
     schema = pq.read_schema(path)
-    text = [field.name for field in schema if field.type in (pa.string(), pa.large_string())]
-    with pq.ParquetFile(path, read_dictionary=text, pre_buffer=False) as file:
-        yield schema.empty_table()
-        for batch in file.iter_batches(_ROWS_PER_CHUNK):
-            yield pa.Table.from_batches([batch])
+    version = (schema.metadata or {}).get(b"specneed.format_version")
+    if version not in (None, str(FORMAT_VERSION).encode()):
+        raise InputError("has a format_version that is not known to this release; upgrade specneed")
+    reading.is_stored = version is not None and ROW in schema.names
+    reading.take_header([name for name in schema.names if "__index_level_" not in name], None)
+    used = {name: schema.names[heading.position] for name, heading in reading.layout.items()}
+    if not used or len(set(schema.names)) < len(schema.names):
+        return
+    labels = [
+        header
+        for name, header in used.items()
+        if reading.table.by_name[name].kind == "text"
+        and schema.field(header).type in (pa.string(), pa.large_string())
+    ]
+    with pq.ParquetFile(path, read_dictionary=labels, pre_buffer=False) as file:
+        for batch in file.iter_batches(_ROWS_PER_CHUNK, columns=list(used.values())):
+            yield {name: batch[header] for name, header in used.items()}
 
 
-def _frame_tables(frame: Any) -> Iterator[Any]:
-    is_dask = hasattr(frame, "partitions")
-    for part in (each.compute() for each in frame.partitions) if is_dask else [frame]:
-        yield pa.Table.from_pandas(part, preserve_index=False)
-
-
-def raw_chunks(source: Source) -> Iterator[RawChunk]:
-    """At least one chunk, which may have no rows."""
-    next_row = 1
-    if source.path is None:
-        tables = _frame_tables(source.frame)
-    elif source.path.suffix.lower() == ".parquet":
-        tables = _parquet_tables(source.path)
-    else:
-        tables, next_row = _csv_tables(source.path), 2
+def _frame_cells(values: "pd.Series[Any]") -> Any:
     try:
-        for cells in tables:
-            yield RawChunk(cells, np.arange(next_row, next_row + cells.num_rows))
-            next_row += cells.num_rows
-    except (pa.ArrowException, OSError, UnicodeError, csv.Error) as error:
-        raise InputError(Problem(f"cannot be read: {error}", source.name)) from error
+        array = pa.array(values, from_pandas=True)
+    except (pa.ArrowException, OverflowError):  # cells of several types
+        return pa.array(values.astype("str"), pa.string(), from_pandas=True)
+    return single_array(array) if isinstance(array, pa.ChunkedArray) else array
+
+
+def _frame_columns(frame: Any, reading: Reading) -> Iterator[dict[str, Any]]:
+    is_dask = hasattr(frame, "partitions")
+    for number, part in enumerate((p.compute() for p in frame.partitions) if is_dask else [frame]):
+        named = [name for name in part.index.names if name and name not in part.columns]
+        part = part.reset_index(named) if named else part
+        if number == 0:
+            reading.take_header(list(map(str, part.columns)), None)
+        for start in range(0, len(part) if reading.layout else 0, _ROWS_PER_CHUNK):
+            rows = part.iloc[start : start + _ROWS_PER_CHUNK]
+            yield {n: _frame_cells(rows.iloc[:, at.position]) for n, at in reading.layout.items()}
+
+
+def _numbered(batches: Iterator[dict[str, Any]]) -> Iterator[RawChunk]:
+    last_row = 0
+    for cells in batches:
+        first, last_row = last_row + 1, last_row + len(next(iter(cells.values())))
+        yield RawChunk(cells, np.arange(first, last_row + 1))
+
+
+def _without_empty_rows(chunk: RawChunk) -> RawChunk:
+    empty = np.ones(len(chunk.row_numbers), dtype=bool)
+    for cells in chunk.cells.values():
+        blank = cells.is_null()
+        if pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type):
+            blank = pc.or_kleene(blank, pc.utf8_is_space(cells))
+        empty &= blank.to_numpy(zero_copy_only=False)
+        if not empty.any():
+            return chunk
+    return RawChunk(
+        {name: cells.filter(~empty) for name, cells in chunk.cells.items()},
+        chunk.row_numbers[~empty],
+        {name: mask[~empty] for name, mask in chunk.exact.items()},
+        [fault._replace(rows=fault.rows[~empty]) for fault in chunk.faults],
+    )
+
+
+def raw_chunks(reading: Reading) -> Iterator[RawChunk]:
+    """Chunks that have rows. The problems that are raised do not name the file yet."""
+    path = reading.source.path
+    if path is None:
+        chunks = _numbered(_frame_columns(reading.source.frame, reading))
+    elif path.suffix.lower() == ".parquet":
+        chunks = _numbered(_parquet_columns(path, reading))
+    elif is_workbook(path):
+        from specneed.pipeline.workbooks.tables import sheet_chunks
+
+        chunks = sheet_chunks(path, reading)
+    else:
+        chunks = delimited_chunks(path, reading)
+    try:
+        for chunk in map(_without_empty_rows, chunks):
+            if len(chunk.row_numbers):
+                yield chunk
+    except (pa.ArrowException, OSError) as error:
+        if isinstance(error, MemoryError):
+            raise
+        raise InputError(f"cannot be read: {error}; save it again") from error

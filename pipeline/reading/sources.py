@@ -1,23 +1,48 @@
 """Where a table comes from, and how to read it."""
 
+import codecs
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from specneed.pipeline.errors import Problem
 from specneed.pipeline.settings import Settings
 
 _ROW_BITS = 40  # an input's `row` holds the index of its source above these bits
+Mark = Literal["point", "comma"]
 
 
 class ReadOptions(Settings):
     """Settles what a file leaves open. Under `read` for a whole study, or on one input."""
 
-    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
-        None, description="Order of day, month and year in dates such as 01/02/2030"
+    encoding: str | None = Field(
+        default=None, description="Code page of text files that are not Unicode, such as cp1251"
     )
+    decimal: Mark | None = Field(
+        default=None, description="Decimal mark of numbers that are written as text"
+    )
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        default=None, description="Order of day, month and year in dates such as 01/02/2030"
+    )
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_known(cls, name: str | None) -> str | None:
+        return None if name is None else code_page(name)
+
+
+def code_page(name: str) -> str:
+    """Python's name for an encoding that people save text in."""
+    try:
+        known = codecs.lookup(name).name
+        "a".encode(known)  # refuses codecs such as zlib
+    except (LookupError, ValueError):
+        known = ""
+    if not known or "escape" in known or known in ("idna", "punycode"):
+        raise ValueError("unknown encoding; write one such as cp1251, cp1252 or gbk")
+    return known
 
 
 @dataclass(frozen=True)

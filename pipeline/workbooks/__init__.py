@@ -1,0 +1,1 @@
+"""Reads and writes spreadsheets. Imported only when a study has one."""

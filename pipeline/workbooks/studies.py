@@ -1,0 +1,76 @@
+"""A whole study in one workbook: the sheet `settings`, and a sheet for each table."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from specneed.pipeline.errors import InputError, Problem, suggest
+from specneed.pipeline.method import Method
+from specneed.pipeline.reading.headers import COMMENT, best_header, folded, nearly
+from specneed.pipeline.study import StudyFile
+from specneed.pipeline.tables import Table
+from specneed.pipeline.workbooks.settings_sheet import SETTINGS, read_settings
+from specneed.pipeline.workbooks.sheets import sheet_names, sheet_rows
+from specneed.pipeline.workbooks.tables import has_rows, top_rows
+
+
+def may_be_left_out(table: Table, method: Method) -> bool:
+    """Such a table's sheet may stay empty."""
+    alternative = any(table.name in names for names in method.one_of)
+    return table.optional or alternative or bool(table.only_with)
+
+
+def _resembles(path: Path, sheet: str, table: Table) -> bool:
+    if nearly(sheet, table.name):
+        return True
+    needed = sum(not column.optional for column in table.columns)
+    return best_header(top_rows(sheet_rows(path, sheet))[1], table)[0] >= max(needed, 2)
+
+
+def _study(path: Path, name: str, find_method: Callable[[str], Method]) -> StudyFile:
+    sheets: dict[str, str] = {}
+    for sheet in sheet_names(path):
+        if not sheet.startswith(COMMENT) and sheets.setdefault(folded(sheet), sheet) != sheet:
+            raise InputError(f"the sheets {sheets[folded(sheet)]!r} and {sheet!r} are named alike")
+    if SETTINGS not in sheets:
+        raise InputError(
+            f"has no sheet {SETTINGS!r}, so it is not a study; start from `specneed init --xlsx`,"
+            " or name this file under `inputs` in a study file"
+        )
+    content = read_settings(path, sheets.pop(SETTINGS), name)
+    method = find_method(str(content.get("method") or ""))
+    inputs = content.setdefault("inputs", {})
+    if not isinstance(inputs, dict):
+        raise InputError("inputs: write the settings as inputs.TABLE")
+    problems, warnings = [], []
+    for table in method.inputs:
+        sheet, stated = sheets.pop(folded(table.name), ""), inputs.get(table.name, {})
+        if not sheet or (may_be_left_out(table, method) and not has_rows(path, sheet, table)):
+            continue
+        if isinstance(stated, dict) and not stated.keys() & {"file", "sheet"}:
+            inputs[table.name] = {**stated, "file": path.name, "sheet": sheet}
+        else:
+            warnings.append(f"{name}: ignored the sheet {sheet}, since inputs.{table.name} is set")
+    for sheet in sheets.values():
+        if any(isinstance(each, dict) and each.get("sheet") == sheet for each in inputs.values()):
+            continue
+        # A default table would silently stand in for a sheet that is misnamed.
+        meant = [
+            t.name for t in method.inputs if t.name not in inputs and _resembles(path, sheet, t)
+        ]
+        own = f"start the name of a sheet of your own with {COMMENT}"
+        if meant:
+            cause = f"unknown table; {suggest(sheet, meant)}. Rename the sheet, or {own}"
+            problems.append(Problem(cause, name, sheet))
+        elif any(cell.text for row in sheet_rows(path, sheet) for cell in row):
+            warnings.append(f"{name}: ignored the unknown sheet {sheet}; {own}")
+    if problems:
+        raise InputError(problems)
+    return StudyFile(content, name, path.resolve().parent, tuple(warnings))
+
+
+def read_workbook_study(path: Path, name: str, find_method: Callable[[str], Method]) -> StudyFile:
+    try:
+        return _study(path.resolve(), name, find_method)
+    except InputError as error:
+        raise InputError(replace(each, file=name) for each in error.problems) from None
