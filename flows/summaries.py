@@ -76,6 +76,26 @@ def shortage_lines(run: Run) -> list[str]:
     return lines
 
 
+def band_lines(run: Run) -> list[str]:
+    """M.2091: whether the network fits its bands. M.1390: the users that a band serves."""
+    lines = []
+    for row in rows_of(run, "network") if run.method == "m2091" and "network" in run.tables else []:
+        verdict = "fits" if row["fits_band"] else "does not fit"
+        line = (
+            f"The network needs {number(row['spectrum_khz'])} kHz in the {row['direction']}"
+            f" direction, assuming no reuse between beams. That {verdict} {row['band']}."
+        )
+        lines.append((row.get("scenario"), line))
+    for row in rows_of(run, "served") if "served" in run.tables else []:
+        case = (row.get("scenario"), row["region"] != "all" and row["region"], row["year"])
+        line = (
+            f"{number(row['available_mhz'])} MHz serve {number(row['user_factor'])} times the"
+            " study's users; the table `served` counts them."
+        )
+        lines.append((", ".join(map(str, filter(None, case))), line))
+    return [f"{case}: {line}" if case else line for case, line in dict.fromkeys(lines)]
+
+
 def plausibility_line(run: Run) -> str | None:
     if "plausibility" not in run.tables:
         return None
@@ -85,10 +105,12 @@ def plausibility_line(run: Run) -> str | None:
     if not implied.num_rows:
         return None
     most = {name: pc.max(implied[name]).as_py() for name in implied.column_names[-6:]}
+    least_pct = pc.min(implied["busy_hour_pct"]).as_py()
+    least = f"{least_pct:g}-" if least_pct < most["busy_hour_pct"] else ""
     return (
         f"The market implies up to {most['gb_per_user_month']:,.1f} GB per user and month and"
         f" {most['tb_per_km2_month']:,.1f} TB per km² and month, with up to"
         f" {most['offloaded_pct']:.0f} % offloaded and {most['unserved_pct']:.3g} % unserved"
-        f" (busy hour {most['busy_hour_pct']:g} % of a day;"
+        f" (busy hour {least}{most['busy_hour_pct']:g} % of a day;"
         f" {most['days_per_month']:g} days a month)."
     )

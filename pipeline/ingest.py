@@ -74,6 +74,10 @@ class SliceBuilder:
             for labels, pieces in sorted(self._pieces.items())
         }
 
+    def can_compare_keys(self, found: Findings) -> bool:
+        unread = any(problem.column in self._table.keys for problem in found.problems)
+        return not unread and not self._table.derived
+
     def with_repeated_keys(self) -> Iterable[Labels]:
         for labels, parts in self._key_hashes.items():
             hashes = np.sort(np.concatenate(parts))
@@ -109,7 +113,8 @@ def _build(chunks: Iterable[Any], builder: SliceBuilder, found: Findings) -> Non
         for rows in chunks:
             if storing:
                 storing.result()
-            if not found.problems:
+            # Rows with faulty numbers are stored too, so that duplicates are listed with them.
+            if not found.problems or builder.can_compare_keys(found):
                 storing = pool.submit(builder.add, rows)
         if storing:
             storing.result()

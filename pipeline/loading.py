@@ -72,6 +72,13 @@ class Loader:
             edits = _edits_of(scenario, name)
             if (data := self.load(name, scenario.inputs.get(name), edits)) is not None:
                 tables[name] = data
+        if self._method.review:
+            edited = {f"{edit.table}.{edit.column}" for edit in scenario.edits}
+            for found in self._method.review(scenario.settings, scenario.inputs, edited):
+                if isinstance(found, Problem):
+                    self.findings.problems.append(found)
+                else:
+                    self.findings.warnings.append(found)
         given = tuple(map(scenario.inputs.get, self._method.input_by_name))
         complete = len(tables) == len(given)
         naming = [tables.get(name) for name in self._method.cases_from]
@@ -155,7 +162,7 @@ class Loader:
                     cause = f"the study has no such region; {suggest(region, labels['region'])}"
                     self.findings.problems.append(given.locate(cause, row, "region", region))
             unused = sorted({year for year in data.years if year is not None} - labels["year"])
-            if unused and not years_are_derived:
+            if unused and (labels["year"] or not years_are_derived):
                 cause = f"rows for {', '.join(map(str, unused))} are unused: the study lacks these"
                 self.findings.warnings.append(str(given.locate(cause, None, "year", None)))
 

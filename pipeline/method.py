@@ -1,11 +1,13 @@
 """Declarations of a method and its steps. The runner needs nothing else."""
 
-from collections.abc import Callable, Collection, Mapping
+import importlib
+from collections.abc import Callable, Collection, Iterable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
 
+from specneed.pipeline.errors import Problem
 from specneed.pipeline.settings import Settings
 from specneed.pipeline.tables import Table
 
@@ -50,6 +52,10 @@ class Step:
         """The study's name for one of this step's tables."""
         return f"{self.block}_{name}" if self.block else name
 
+    def attributed(self, message: str) -> str:
+        """A stage in a block names settings and tables without the block's prefix."""
+        return f"in the {self.block}: {message}" if self.block else message
+
     def applies(self, given: Collection[str]) -> bool:
         return (not self.when or self.when in given) and self.unless not in given
 
@@ -69,6 +75,19 @@ class Headline:
 
 
 @dataclass(frozen=True)
+class Block:
+    """Another method inside this one. Only a study that names it pays for importing it."""
+
+    name: str  # its settings and config groups stand under this key, and its tables are name_TABLE
+    method: str  # whose config groups it has
+    when: str  # the input table that links it to the outer method
+    module: str  # its METHOD is the outer method with the block's settings, inputs and steps
+
+    def is_named_in(self, key: str) -> bool:
+        return any(f"{part}_".startswith(f"{self.name}_") for part in key.split("."))
+
+
+@dataclass(frozen=True)
 class Method:
     """A methodology: its settings, inputs and steps. One step must give the table `result`."""
 
@@ -83,10 +102,21 @@ class Method:
     headline: Headline = Headline()
     groups: Mapping[str, str | None] = field(default_factory=dict, hash=False)  # default options
     traffic_keys: tuple[str, ...] = ()  # `solve` scales the first whose table the study has
+    # Takes the settings, the names of the given tables and each edited TABLE.COLUMN. Gives a
+    # Problem, or the text of a warning, for what would have no effect.
+    review: Callable[..., Iterable[Problem | str]] | None = None
     one_of: tuple[tuple[str, ...], ...] = ()  # a study gives exactly one input of each tuple
     # If no input is streamed by region and year: the parameter tables that name them. Steps then
     # take the table `cases` as their first input.
     cases_from: tuple[str, ...] = ()
+    block: Block | None = None
+
+    def for_keys(self, keys: Iterable[str]) -> "Method":
+        """The method with its block, if any of a study's keys or tables names that."""
+        if self.block is None or not any(map(self.block.is_named_in, keys)):
+            return self
+        extended: Method = importlib.import_module(self.block.module).METHOD
+        return extended
 
     @cached_property
     def input_by_name(self) -> dict[str, Table]:

@@ -10,6 +10,7 @@ from specneed.stages.m1768.labels import SCOPES, TERMS, TERMS_OF_SCOPE
 from specneed.stages.m1768.outputs import PARTS
 from specneed.stages.m1768.plausibility import implausible, implied_traffic
 from specneed.stages.m1768.settings import AggregationSettings
+from specneed.stages.m1768.spectrum_efficiency import rate_efficiency
 from specneed.stages.rounding import NOISE, Integers
 
 _FIGURES = ("spectrum_mhz", "unrounded_mhz")
@@ -62,6 +63,8 @@ def aggregate_spectrum(
     ratgs: pd.DataFrame,
     balance: pd.DataFrame,
     users: pd.DataFrame,
+    usage: pd.DataFrame,
+    calibration: pd.DataFrame,
     settings: AggregationSettings,
 ) -> Frames:
     terms = _terms(adjusted, ratgs, settings.fsu_margin)
@@ -70,10 +73,12 @@ def aggregate_spectrum(
     sets_result[_largest(peaks, Groups(peaks, [CASE, "term"]))] = True  # eq. 50, 51
     # `users` has every region of the market, also one that needs no spectrum.
     result = _totals(terms, Groups(users, [CASE]).keys)
-    implied = implied_traffic(balance, users, settings.plausibility)
+    implied = implied_traffic(balance, users, usage, calibration, settings.plausibility)
+    by_region = _totals(terms, Groups(users, [CASE, "region"]).keys)
     return {
         "peaks": peaks.assign(sets_result=sets_result),
-        "by_region": _totals(terms, Groups(users, [CASE, "region"]).keys),
+        "by_region": by_region,
+        "spectrum_efficiency": rate_efficiency(balance, by_region),
         "result": result,
         "sufficiency": _sufficiency(result, settings.available_mhz),
         "plausibility": implied,

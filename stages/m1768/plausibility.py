@@ -7,14 +7,38 @@ import pandas as pd
 from specneed.pipeline.tables import CASE
 from specneed.stages.joins import Groups, floats, look_up
 from specneed.stages.m1768.settings import Plausibility
+from specneed.stages.m1768.volume_tables import BUSY_HOUR_COLUMNS
+from specneed.stages.m1768.volumes import (
+    KBIT_PER_GB,
+    busy_hours_per_month,
+    calibration_rows,
+    usage_rows,
+)
 from specneed.stages.rounding import at_most, ratio
 
 _KEYS = ["region", "environment"]
-_GB_PER_KBPS_HOUR = 3600 / 8e6
+_GB_PER_KBPS_HOUR = 3600 / KBIT_PER_GB
+
+
+def _busy_hours(
+    places: pd.DataFrame, usage: pd.DataFrame, calibration: pd.DataFrame, assumed: Plausibility
+) -> pd.DataFrame:
+    """What the study states with its volumes, if it has any; else what the settings assume."""
+    stated = places.assign(**{name: float(getattr(assumed, name)) for name in BUSY_HOUR_COLUMNS})
+    for table, rows_of in ((usage, usage_rows), (calibration, calibration_rows)):
+        if (has_table := stated[CASE].isin(table[CASE])).any():
+            rows = rows_of(places[has_table], table)
+            for name in BUSY_HOUR_COLUMNS:
+                stated.loc[has_table, name] = floats(table, name)[rows]
+    return stated
 
 
 def implied_traffic(
-    balance: pd.DataFrame, users: pd.DataFrame, assumed: Plausibility
+    balance: pd.DataFrame,
+    users: pd.DataFrame,
+    usage: pd.DataFrame,
+    calibration: pd.DataFrame,
+    assumed: Plausibility,
 ) -> pd.DataFrame:
     balance = balance[balance["offered_kbps_per_km2"] > 0]
     busiest = balance.take(Groups(balance, [CASE, *_KEYS]).argmax(balance["offered_kbps_per_km2"]))
@@ -22,25 +46,20 @@ def implied_traffic(
     most_users = places.keys.assign(users=places.max(users["users_per_km2"]))
     users_per_km2 = floats(look_up(busiest, most_users, _KEYS, "users"), "users")
     offered = floats(busiest, "offered_kbps_per_km2")
-    busy_hours = assumed.days_per_month * 100 / assumed.busy_hour_pct
-    gb_per_km2 = offered * _GB_PER_KBPS_HOUR * busy_hours
+    busiest = _busy_hours(busiest, usage, calibration, assumed)
+    gb_per_km2 = offered * _GB_PER_KBPS_HOUR * busy_hours_per_month(busiest)
     return busiest.assign(
         users_per_km2=users_per_km2,
         gb_per_user_month=ratio(gb_per_km2, users_per_km2),
         tb_per_km2_month=gb_per_km2 / 1000,
         offloaded_pct=100 * floats(busiest, "offloaded_kbps_per_km2") / offered,
         unserved_pct=100 * floats(busiest, "unserved_kbps_per_km2") / offered,
-        busy_hour_pct=assumed.busy_hour_pct,
-        days_per_month=assumed.days_per_month,
     )
 
 
 def implausible(implied: pd.DataFrame, assumed: Plausibility) -> Iterator[tuple[int, str, str]]:
     """A warning for each threshold that a case exceeds, naming its worst place."""
-    month = (
-        f", if the busy hour has {assumed.busy_hour_pct:g} % of a day's traffic on"
-        f" {assumed.days_per_month:g} days"
-    )
+    month = ", if the busy hour has {:g} % of a day's traffic on {:g} days"
     for column, meaning in (
         ("gb_per_user_month", f"GB per user and month{month}"),
         ("tb_per_km2_month", f"TB per km² and month{month}"),
@@ -51,10 +70,11 @@ def implausible(implied: pd.DataFrame, assumed: Plausibility) -> Iterator[tuple[
         if over.empty:
             continue
         worst = over.take(Groups(over, [CASE]).argmax(over[column]))
-        for case, region, environment, value in worst[[CASE, *_KEYS, column]].to_numpy():
+        columns = [CASE, *_KEYS, column, *BUSY_HOUR_COLUMNS]
+        for case, region, environment, value, *busy_hour in worst[columns].to_numpy():
             yield (
                 case,
                 f"implausible {column}",
                 f"implausible input: {environment} in region {region} implies {value:,.0f}"
-                f" {meaning}; plausibility.max_{column} is {limit:g}",
+                f" {meaning.format(*busy_hour)}; plausibility.max_{column} is {limit:g}",
             )

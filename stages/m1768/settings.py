@@ -1,8 +1,27 @@
 """The scalar settings of M.1768, grouped by the step that uses them."""
 
-from pydantic import Field
+from typing import Self
+
+from pydantic import Field, model_validator
 
 from specneed.pipeline.settings import Settings
+
+MOST_YEARS = 100
+
+
+class YearSettings(Settings):
+    first_year: int | None = Field(
+        default=None, ge=1900, le=9999, description="With usage: the first year to derive"
+    )
+    last_year: int | None = Field(
+        default=None, ge=1900, le=9999, description="With usage: the last year to derive"
+    )
+
+    @model_validator(mode="after")
+    def _are_in_order(self) -> Self:
+        if self.first_year and self.last_year and self.first_year > self.last_year:
+            raise ValueError("first_year is after last_year; swap them")
+        return self
 
 
 class CapacitySettings(Settings):
@@ -34,5 +53,5 @@ class AggregationSettings(Settings):
     plausibility: Plausibility = Field(default_factory=Plausibility)
 
 
-class M1768Settings(CapacitySettings, AggregationSettings):
+class M1768Settings(YearSettings, CapacitySettings, AggregationSettings):
     pass

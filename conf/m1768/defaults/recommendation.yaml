@@ -6,7 +6,11 @@ inputs:
   radio: radio.csv
   ratgs: ratgs.csv
   split: split.csv
+  applications: applications.csv
+  mobility: mobility.csv
 sources:
+  applications: Invented. M.1768-1 gives no mix of applications
+  mobility: Invented. M.1768-1 gives no mobility shares
   categories: Invented. M.1768-1 gives no blocking targets, packet sizes or delays
   environments: M.1768-1, tables 4 and 6
   coverage: M.1768-1, table 9 (example values)
