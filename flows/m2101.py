@@ -6,6 +6,7 @@ from specneed.stages.m2101.assess_protection import assess_protection
 from specneed.stages.m2101.average_efficiency import average_efficiency
 from specneed.stages.m2101.check_study import check_study
 from specneed.stages.m2101.collect_distributions import collect_distributions
+from specneed.stages.m2101.merge_histograms import merge_histograms
 from specneed.stages.m2101.plan_batches import plan_batches
 from specneed.stages.m2101.simulate_snapshots import simulate_snapshots
 from specneed.stages.m2101.sketch_scene import sketch_scene
@@ -49,6 +50,7 @@ STEPS = (
         equations="7, 15",
         rows_per_partition=1,
     ),
+    Step(merge_histograms, {"histograms": ()}, (tables.HISTOGRAMS,)),
     Step(
         collect_distributions,
         {"histograms": (), "snapshot_samples": ("worst_i_over_n_db",), "victim_samples": ()},

@@ -11,7 +11,7 @@ from specneed.stages.m2101 import budget, tables
 from specneed.stages.m2101.cases import frame_of
 from specneed.stages.m2101.decibels import decibels, linear, stored
 from specneed.stages.m2101.deployment import Plan, make_plan
-from specneed.stages.m2101.distributions import Distribution
+from specneed.stages.m2101.distributions import Distribution, histogram_frame
 from specneed.stages.m2101.external import Coupler, bs_side, ue_side
 from specneed.stages.m2101.layout import mean_stations
 from specneed.stages.m2101.others import (
@@ -181,18 +181,13 @@ class _Samples:
             self._links[-1]["victim_interference_dbm"] = stored(decibels(by_link_mw))
 
     def _histogram_frame(self) -> pd.DataFrame:
-        quantities = [q for q in tables.LINK_QUANTITIES if q.name in self._histograms]
-        parts = []
-        for index, quantity in enumerate(quantities):
-            values, counts = zip(*self._histograms[quantity.name], strict=True)
-            merged = Distribution.binned(np.concatenate(values), np.concatenate(counts))
-            which = np.full(len(merged.counts), index)
-            parts.append(
-                {"quantity": which, "value": stored(merged.values), "count": merged.counts}
-            )
-        frame = frame_of(tables.HISTOGRAMS, parts)
-        names = [tables.quantity_name(q, self._context.settings.link) for q in quantities]
-        return frame.assign(quantity=labelled(frame["quantity"], names))
+        merged = {}
+        for quantity in tables.LINK_QUANTITIES:
+            if parts := self._histograms.get(quantity.name):
+                values, counts = map(np.concatenate, zip(*parts, strict=True))
+                name = tables.quantity_name(quantity, self._context.settings.link)
+                merged[name] = Distribution.binned(values, counts)
+        return histogram_frame(merged)
 
     def frames(self) -> Frames:
         segments = frame_of(tables.SEGMENT_SAMPLES, self._segments)

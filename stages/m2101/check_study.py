@@ -31,6 +31,10 @@ def _network_faults(s: Study, sites: pd.DataFrame) -> Iterator[str]:
         s.bs.min_distance_m > s.macro.site_distance_m / 3
     ):
         yield "bs.min_distance_m must be at most a third of macro.site_distance_m"
+    if s.topology == "heterogeneous" and s.small_bs.min_distance_m >= small.cell_radius_m:
+        yield "small_bs.min_distance_m must be below small_cells.cell_radius_m"
+    if s.topology == "sites" and (sites["radius_m"] <= s.bs.min_distance_m).any():
+        yield "every radius_m in `sites` must be above bs.min_distance_m"
     counts = small.clusters_per_cell, small.cells_per_cluster
     if (
         s.topology == "heterogeneous"

@@ -1,12 +1,13 @@
 """Distributions of samples, as sorted values with counts. No power at all is -inf."""
 
+from collections.abc import Mapping
 from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from specneed.stages.joins import floats
-from specneed.stages.m2101.decibels import restored
+from specneed.stages.joins import floats, labelled
+from specneed.stages.m2101.decibels import restored, stored
 from specneed.stages.rounding import NOISE, Floats, Integers, ceiling
 
 STEPS_PER_UNIT = 100
@@ -56,3 +57,15 @@ class Distribution(NamedTuple):
 
     def above(self, limit: float) -> int:
         return int(self.counts[self.values > limit + NOISE].sum())
+
+
+def histogram_frame(by_quantity: Mapping[str, Distribution]) -> pd.DataFrame:
+    parts = [Distribution.exact(np.zeros(0)), *by_quantity.values()]  # there may be none
+    which = np.arange(len(by_quantity)).repeat([len(part.counts) for part in parts[1:]])
+    return pd.DataFrame(
+        {
+            "quantity": labelled(which, list(by_quantity)),
+            "value": stored(np.concatenate([part.values for part in parts])),
+            "count": np.concatenate([part.counts for part in parts]),
+        }
+    )

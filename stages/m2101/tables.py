@@ -198,8 +198,8 @@ SEGMENT_SAMPLES = Table(
 )
 HISTOGRAMS = Table(
     "histograms",
-    "Each batch's figures of links, rounded up to 0.01",
-    (_BATCH, _QUANTITY, replace(_VALUE, key=True), _whole("count", "Links")),
+    "The figures of all links, rounded up to 0.01",
+    (_QUANTITY, replace(_VALUE, key=True), _whole("count", "Links")),
 )
 TALLIES = Table(
     "tallies",

@@ -1,4 +1,4 @@
-"""How the kernels are compiled: without the GIL, and without fast-math, so that results repeat."""
+"""How the kernels are compiled: without the GIL, with fused multiply-add and no other fast-math."""
 
 import hashlib
 from collections.abc import Callable
@@ -14,7 +14,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 _VERSION = hashlib.sha256(_SOURCES).hexdigest()[:8]
 # Kernels allocate nothing, so they need no reference counts, and compile sooner without.
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_OPTIONS = {
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+    "fastmath": {"contract"},
+}
 
 
 def kernel(function: Function) -> Function:

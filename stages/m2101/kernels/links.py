@@ -18,7 +18,7 @@ from specneed.stages.m2101.kernels.antennas import (
 )
 from specneed.stages.m2101.kernels.draws import Keys, child
 from specneed.stages.m2101.kernels.elementary import angle_deg, from_db
-from specneed.stages.m2101.kernels.jit import inner, kernel
+from specneed.stages.m2101.kernels.jit import formula, kernel
 from specneed.stages.m2101.kernels.propagation import Model, entry_loss_db, fill_losses
 from specneed.stages.rounding import Flags, Floats, Integers
 
@@ -113,7 +113,7 @@ def new_work() -> Work:
     return Work(np.zeros(RUN, np.uint64), *np.zeros((len(Work._fields) - 1, RUN)))
 
 
-@inner
+@formula
 def _place(
     radio: Radio, x_m: float, y_m: float, copy: int, ue_x: Floats, ue_y: Floats, w: Work
 ) -> None:
@@ -127,7 +127,7 @@ def _place(
             east[i], north[i] = (dx if take else old_x), (dy if take else old_y)
 
 
-@inner
+@formula
 def _trace(
     radio: Radio, bs: Stations, j: int, copy: int, ues: Ues, a: int, b: int, w: Work
 ) -> None:
@@ -165,7 +165,7 @@ def _trace(
             loss_db[i] += entry_loss_db(slanted[i], level[i], angle_deg(rise_m, ground_m[i]))
 
 
-@inner
+@formula
 def _turn_to_station(bs: Stations, j: int, count: int, w: Work) -> None:
     east, north, up, x, y, z = w.east, w.north, w.up, w.x, w.y, w.z
     face_east, face_north = bs.face_east[j], bs.face_north[j]
@@ -174,12 +174,12 @@ def _turn_to_station(bs: Stations, j: int, count: int, w: Work) -> None:
         x[i], y[i], z[i] = to_panel(east[i], north[i], up[i], face_east, face_north, cos, sin)
 
 
-@inner
+@formula
 def _copies(radio: Radio) -> int:
     return 1 if radio.nearest_only else len(radio.shifts_m)
 
 
-@inner
+@formula
 def _best_beam_losses(
     radio: Radio,
     bs: Stations,
@@ -214,7 +214,7 @@ def _best_beam_losses(
                 least[i], which[i] = (coupling_db if take else old_db), (copy if take else old_copy)
 
 
-@inner
+@formula
 def _choose(least_db: Floats, mcl_db: Floats, i: int, margin_db: float, draw: float) -> int:
     """One of the stations within the handover margin of UE i's best, each as likely."""
     limit_db = np.inf
@@ -259,7 +259,7 @@ def attach(
                 server[u], server_copy[u] = first + j, copies[j, u - a]
 
 
-@inner
+@formula
 def _ue_gains(radio: Radio, service: Service, a: int, b: int, w: Work) -> None:
     """The UEs' gains (dBi) back along the traced paths, each with its beam on its own server."""
     east, north, up, x, y, z = w.east, w.north, w.up, w.x[: b - a], w.y, w.z
@@ -274,7 +274,7 @@ def _ue_gains(radio: Radio, service: Service, a: int, b: int, w: Work) -> None:
     fill_gains(radio.ue_pattern, x, y, z, beam_y, beam_z, w.ue_gain_dbi)
 
 
-@inner
+@formula
 def _coupling_gains(
     radio: Radio, bs: Stations, j: int, ues: Ues, service: Service, a: int, b: int, w: Work
 ) -> None:
@@ -298,7 +298,7 @@ def _coupling_gains(
         coupling[i] = from_db(-max(least_db[i], tier.mcl_db))
 
 
-@inner
+@formula
 def _count_outside(tier: Tier, lengths_m: Floats) -> int:
     outside = 0
     for i in range(len(lengths_m)):

@@ -1,0 +1,17 @@
+"""Adds up the batches' histograms, so that later steps read little."""
+
+import pandas as pd
+
+from specneed.pipeline.method import Frames
+from specneed.stages.m2101.cases import each_case
+from specneed.stages.m2101.distributions import Distribution, histogram_frame
+
+
+def _merge(_: None, histograms: pd.DataFrame) -> Frames:
+    names = histograms["quantity"].cat.categories
+    merged = {name: Distribution.from_histograms(histograms, name) for name in names}
+    return {"histograms": histogram_frame(merged)}
+
+
+def merge_histograms(histograms: pd.DataFrame) -> Frames:
+    return each_case(_merge, None, histograms)
