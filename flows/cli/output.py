@@ -9,6 +9,7 @@ import click
 from specneed.flows.formatting import printable, text_table
 from specneed.flows.summaries import (
     Grid,
+    band_lines,
     plausibility_line,
     result_grid,
     rows_of,
@@ -73,6 +74,7 @@ def write_run(run: Run, as_json: bool, *tables: str) -> None:
         write_grid(grid)
         write()
     remarks = [*record.get("findings", []), *shortage_lines(run), plausibility_line(run)]
+    remarks += band_lines(run)
     if defaults := [name for name, entry in record["inputs"].items() if entry["default"]]:
         remarks.append(f"Default tables: {', '.join(defaults)}; `specneed show` has their sources.")
     for remark in list(filter(None, remarks))[:MOST_ROWS_SHOWN]:

@@ -218,6 +218,19 @@ SUFFICIENCY = Table(
         ),
     ),
 )
+UTILISATION = Table(
+    "spectrum_efficiency",
+    "SM.1046 efficiency of each region's result, on 1 km² in permanent use",
+    (
+        REGION,
+        YEAR,
+        TELEDENSITY,
+        SCOPE,
+        *_in("MHz", spectrum_mhz="B, as in by_region"),
+        *_in("kbit/s/km²", traffic_kbps_km2="M, unicast offered in the busiest interval"),
+        *_in("kbit/s/MHz/km²", efficiency_kbps_mhz_km2="SUE"),
+    ),
+)
 PLAUSIBILITY = Table(
     "plausibility",
     "Monthly unicast traffic that the market implies, if its busiest interval is the busy hour",

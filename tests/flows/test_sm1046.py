@@ -1,5 +1,7 @@
+import pandas as pd
 import pytest
 from csv_studies import column, compute, refusal, write_study
+from support import REFERENCE
 
 HEADER = "system,bandwidth_mhz,area_km2,traffic_kbps,traffic_erlang"
 
@@ -46,3 +48,18 @@ def test_each_year_is_compared_with_the_reference_for_all(tmp_path):
 def test_bad_input(tmp_path, rows, expected):
     study = write_study(tmp_path, "sm1046", {"systems": f"{HEADER}\n{rows}"}, reference="old")
     assert expected in refusal(study, tmp_path)
+
+
+def test_m1768_rates_its_own_result(tmp_path):
+    case = REFERENCE / "m1768-tiny"
+    cells = pd.read_csv(case / "expected" / "traffic.csv").merge(pd.read_csv(case / "cells.csv"))
+    kbps_km2 = (cells["offered_kbps"] / cells["area_km2"]).groupby(cells["ratg"]).sum()
+    table = compute(case, tmp_path).table("spectrum_efficiency")
+    assert column(table, "scope", "efficiency_kbps_mhz_km2") == pytest.approx(
+        {
+            "ratg1": kbps_km2["ratg1"] / 300,
+            "ratg2": kbps_km2["ratg2"] / 450,
+            "total": kbps_km2.sum() / 750,
+            "total_fsu": kbps_km2.sum() / 750,
+        }
+    )
