@@ -97,6 +97,7 @@ METHOD = Method(
         tables.SATELLITES,
     ),
     one_of=(("records", "busy_hour_figures"),),
+    traffic_keys=("scale.busy_hour_figures.aes_count", "peak_factor"),
     checks=CHECKS,
     steps=(*FROM_RECORDS, FROM_FIGURES, *TO_SPECTRUM),
     headline=Headline("spectrum_khz", "unrounded_khz", across="direction"),

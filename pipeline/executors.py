@@ -120,7 +120,8 @@ def _on_cluster(
     try:
         while pending:
             try:
-                finished, pending = wait(pending, timeout=2, return_when="FIRST_COMPLETED")
+                with client.as_current():
+                    finished, pending = wait(pending, timeout=2, return_when="FIRST_COMPLETED")
             except TimeoutError:
                 _wait_for_worker(client, address)
                 continue

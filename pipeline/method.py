@@ -1,7 +1,7 @@
 """Declarations of a method and its steps. The runner needs nothing else."""
 
 import importlib
-from collections.abc import Callable, Collection, Iterable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -101,7 +101,7 @@ class Method:
     checks: tuple[Step, ...] = ()
     headline: Headline = Headline()
     groups: Mapping[str, str | None] = field(default_factory=dict, hash=False)  # default options
-    traffic_keys: tuple[str, ...] = ()  # `solve` scales the first whose table the study has
+    traffic_keys: tuple[str, ...] = ()  # `solve` finds the first that the study has
     # Takes the settings, the names of the given tables and each edited TABLE.COLUMN. Gives a
     # Problem, or the text of a warning, for what would have no effect.
     review: Callable[..., Iterable[Problem | str]] | None = None

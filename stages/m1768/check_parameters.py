@@ -14,6 +14,7 @@ from specneed.stages.m1768 import labels
 from specneed.stages.m1768.aggregate_market import aggregate_market
 from specneed.stages.m1768.compute_spectrum import efficiencies
 from specneed.stages.m1768.distribute_traffic import distribute_traffic
+from specneed.stages.m1768.inputs import wrong_split_sum
 from specneed.stages.m1768.shares import dense
 from specneed.stages.rounding import NOISE, Flags
 
@@ -29,7 +30,7 @@ def check_split(market: pd.DataFrame, split: pd.DataFrame) -> Frames:
         (
             case,
             Problem(
-                f"the shares for available {name} add up to {total:.10g}; make them add up to 100",
+                wrong_split_sum(name, total),
                 table="split",
                 row=int(row),
                 column="share_pct",

@@ -16,7 +16,7 @@ from specneed.pipeline.tables import (
     parameter_table,
 )
 from specneed.stages.m1768 import labels
-from specneed.stages.rounding import at_most
+from specneed.stages.rounding import NOISE, at_most
 
 INTERVAL = label("interval", "Time interval t")
 CATEGORY = label("category", "Service category n", labels.CATEGORIES)
@@ -75,6 +75,21 @@ def _share_goes_to_an_available_ratg(split: pd.DataFrame) -> Iterator[Fault]:
         "ratg",
         "this RATG is not among those available; correct the row, or give it a share of 0",
     )
+
+
+def _general_shares_add_up(split: pd.DataFrame) -> Iterator[Fault]:
+    """Sets with rows for a region or year are left to `check_split`, which knows the market."""
+    sets = split["available"].array.codes
+    scoped = split["region"].notna() | split["year"].notna()
+    totals = split["share_pct"].groupby(sets).transform("sum", skipna=False)
+    wrong = ~scoped.groupby(sets).transform("any") & ((totals - 100).abs() > 100 * NOISE)
+    for row in np.flatnonzero(wrong & (sets >= 0) & ~split["available"].duplicated()):
+        cause = wrong_split_sum(split["available"].iloc[row], totals.iloc[row])
+        yield Fault(np.arange(len(split)) == row, "share_pct", cause)
+
+
+def wrong_split_sum(available: str, total_pct: float) -> str:
+    return f"the shares for available {available} add up to {total_pct:.10g}; make it 100"
 
 
 MARKET = Table(
@@ -211,6 +226,6 @@ SPLIT = parameter_table(
         fraction_is_suspect=True,
         shared_among="ratg",
     ),
-    rules=(_share_goes_to_an_available_ratg,),
+    rules=(_share_goes_to_an_available_ratg, _general_shares_add_up),
 )
 PARAMETERS = (CATEGORIES, ENVIRONMENTS, COVERAGE, CELLS, RADIO, RATGS, EFFICIENCY, SPLIT)
