@@ -72,7 +72,8 @@ def _counts(found: Differences) -> list[int]:
 
 def _input_changes(pairs: list[tuple[View, View]]) -> tuple[list[list[Any]], list[list[Any]]]:
     """Rows for `input_changes` and for `table_changes`. What scenarios share is listed once."""
-    method = find_method(pairs[0][0].run.method)
+    inputs = [name for view in pairs[0] for name in record_of(view.run)["inputs"]]
+    method = find_method(pairs[0][0].run.method).for_keys(inputs)
     cells, tables, seen = [], [], set()
     for a, b in pairs:
         scenario = a.scenario if len(pairs) > 1 else None

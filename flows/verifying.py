@@ -68,7 +68,7 @@ def _check_files(run: Run) -> Iterator[Check]:
 
 def _check_original(run: Run, name: str, entry: Mapping[str, Any]) -> Check:
     """People read the copies of the original files, but the typed copies are what is computed."""
-    table = find_method(run.method).input_by_name[entry["table"]]
+    table = find_method(run.method).for_keys([entry["table"]]).input_by_name[entry["table"]]
     sources = (
         Source(each["copy"], inside(run, each["copy"]), each["sheet"])
         for each in entry["originals"]

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from specneed.pipeline.errors import Problem, suggest
-from specneed.pipeline.layers import Layer, LayerReader
+from specneed.pipeline.layers import Layer, LayerReader, within
 from specneed.pipeline.method import Method
 from specneed.pipeline.yaml_files import read_yaml
 
@@ -53,9 +53,12 @@ class Composer:
         self._method = method
         self._folder = folder
         self._problems = problems
-        self._packaged = package_folder("conf") / method.name
+        self._packaged = package_folder("conf")
         self.options: dict[str, dict[str, Path]] = {group: {} for group in method.groups}
-        for root in (self._packaged, folder / "conf"):
+        if block := method.block:
+            for path in sorted((self._packaged / block.method).glob("*/*.yaml")):
+                self.options.get(f"{block.name}.{path.parent.name}", {})[path.stem] = path
+        for root in (self._packaged / method.name, folder / "conf"):
             for path in sorted(root.glob("*/*.yaml")):
                 self.options.setdefault(path.parent.name, {})[path.stem] = path
 
@@ -73,10 +76,13 @@ class Composer:
                 continue
             path = self.options[group][option]
             packaged = path.is_relative_to(self._packaged)
-            defaults = package_folder("data") / "defaults" / self._method.name
+            defaults = package_folder("data") / "defaults" / path.parent.parent.name
             name = f"conf/{group}/{path.name}"
             reader = self.reader(name, defaults if packaged else self._folder, packaged)
-            layers[group] = reader.read(read_yaml(path, name))
+            content, block = read_yaml(path, name), self._method.block
+            if block and group.startswith(f"{block.name}."):
+                content = within(block.name, content)
+            layers[group] = reader.read(content)
             if layers[group].groups:
                 self._problems.append(Problem("an option cannot choose other options", name))
         return layers

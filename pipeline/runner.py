@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -42,7 +42,7 @@ class Member:
     def located(self, problem: Problem, step: Step) -> Problem:
         given = self.scenario.inputs.get(step.qualified(problem.table))
         if given is None:
-            return problem
+            return replace(problem, cause=step.attributed(problem.cause))
         return given.locate(problem.cause, problem.row, problem.column, problem.value)
 
 
@@ -119,7 +119,9 @@ class StepRun:
                     member.error = f"step {step.name} failed for {case or 'all'}:\n{failure.error}"
             elif notes := self._entries[key].notes:
                 case = describe_case(step.per, labels)
-                member.notes += [Note(member.label, case, *note) for note in notes]
+                member.notes += [
+                    Note(member.label, case, kind, step.attributed(text)) for kind, text in notes
+                ]
         if self._failures.keys().isdisjoint(keys.values()):
             identity = tuple(keys.values())
             if identity not in shared:

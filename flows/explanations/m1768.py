@@ -76,6 +76,19 @@ def _explain_cell(view: View, cell: Row, out: Explanation, down_to_demand: bool)
             _explain_traffic(view, most, out)
 
 
+def _explain_efficiency(view: View, layer: Row, out: Explanation, level: int) -> None:
+    """Only a simulated efficiency has more behind it than a cell of the input."""
+    if "replaced_efficiency" not in view.run.tables:
+        return
+    for row in view.rows("replaced_efficiency", **_labels(layer, (*_NETWORK, "layer"))):
+        detail = (
+            f"{row['link']}, {view.settings['simulation']['snapshots']:,} snapshots;"
+            f" {number(row['alone_bps_hz'])} without interferers; it replaces the input's"
+            f" {number(row['given_bps_hz'])}"
+        )
+        out.add(level, "M.2101", "simulated efficiency", row["used_bps_hz"], "bit/s/Hz", detail)
+
+
 def _explain_layer(view: View, layer: Row, out: Explanation) -> None:
     own = _labels(layer, (*_NETWORK, "layer"))
     (spectrum,) = view.rows("spectrum", **own)
@@ -88,6 +101,7 @@ def _explain_layer(view: View, layer: Row, out: Explanation) -> None:
     out.add(
         3, "34-38", "need of all operators", spectrum["spectrum_mhz"], "MHz", " + ".join(quotients)
     )
+    _explain_efficiency(view, layer, out, 4)
     cells = [
         {**row, "kbps": row["circuit_kbps"] + row["packet_kbps"]}
         for row in view.rows("capacity", **own)
@@ -117,6 +131,8 @@ def _explain_network(view: View, network: Row, out: Explanation, equation: str) 
         )
         if layer is largest(counted, "needed_mhz"):
             _explain_layer(view, layer, out)
+        else:
+            _explain_efficiency(view, layer, out, 3)
 
 
 def _explain_term(view: View, peak: Row, out: Explanation) -> None:
