@@ -2,6 +2,7 @@
 
 from specneed.pipeline.method import Block, Headline, Method, Step
 from specneed.pipeline.tables import ROW
+from specneed.stages.kaufman_roberts import load_compiled_solver
 from specneed.stages.m1768 import inputs
 from specneed.stages.m1768 import outputs as out
 from specneed.stages.m1768 import volume_tables as volume
@@ -87,6 +88,7 @@ STEPS = (
         PLACE,
         CapacitySettings,
         equations="20-33",
+        warm_up=load_compiled_solver,
     ),
     Step(
         compute_spectrum,
@@ -124,17 +126,10 @@ STEPS = (
 )
 
 _ALL_PARAMETERS = {table.name: () for table in inputs.PARAMETERS}
-_MANY_ROWS = 250_000
 CHECKS = (
     *MAKE_MARKET[:-1],  # the checks below do not depend on the number of sessions
-    Step(check_split, {"market": PLACE, "split": (ROW,)}, (), PLACE, rows_per_partition=_MANY_ROWS),
-    Step(
-        check_macro_coverage,
-        {"market": PLACE, "coverage": ()},
-        (),
-        PLACE,
-        rows_per_partition=_MANY_ROWS,
-    ),
+    Step(check_split, {"market": PLACE, "split": (ROW,)}, (), PLACE),
+    Step(check_macro_coverage, {"market": PLACE, "coverage": ()}, (), PLACE),
     Step(check_needed_rows, {"market": (), **_ALL_PARAMETERS, "ratgs": ("ratg",)}, (), PLACE),
 )
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from specneed.flows.methods import StudyLike, load_study
 from specneed.pipeline.computation import Computation, refuse_failed
+from specneed.pipeline.cores import Cores, usable_cores
 from specneed.pipeline.engine import Engine
 from specneed.pipeline.errors import SweepError
 from specneed.pipeline.run_writer import add_outputs, describe, drafting_run
@@ -19,7 +20,7 @@ def check_study(study: StudyLike, overrides: Sequence[str]) -> Computation:
     """Validate every input, and leave nothing behind."""
     loaded = load_study(study, overrides)
     with tempfile.TemporaryDirectory(prefix="specneed-") as folder:
-        return Computation(loaded, Store(Path(folder)))
+        return Computation(loaded, Store(Path(folder)), Cores(usable_cores()))
 
 
 def run_study(
@@ -31,7 +32,7 @@ def run_study(
     started = time.perf_counter()
     loaded = load_study(study, overrides, frames)
     with engine.working():
-        computation = Computation(loaded, engine.store)
+        computation = engine.checked(loaded)
 
         def compute_and_store() -> Run:
             engine.compute(computation.runner)

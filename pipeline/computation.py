@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from copy import copy
+from functools import partial
 from typing import Any
 
+from specneed.pipeline.cores import Cores
 from specneed.pipeline.errors import InputError, OperationError
-from specneed.pipeline.executors import in_this_thread
+from specneed.pipeline.executors import without_dask
 from specneed.pipeline.loading import Loader
 from specneed.pipeline.messages import Note, condense_notes, condense_problems
 from specneed.pipeline.progress import Progress
@@ -26,9 +28,10 @@ def refuse_failed(members: Sequence[Member]) -> None:
 class Computation:
     """Making one reads and checks every input of every scenario, and raises InputError."""
 
-    def __init__(self, study: Study, store: Store) -> None:
+    def __init__(self, study: Study, store: Store, cores: Cores) -> None:
         self.study = study
-        self.loader = Loader(study.method, store)
+        self.loader = Loader(study.method, store, cores)
+        self._cores = cores
         self._store = store
         self._start(study.scenarios, named=study.is_sweep)
         problems = [*study.problems, *self.loader.findings.problems]
@@ -48,7 +51,7 @@ class Computation:
         checks = [] if self.study.problems else method.checks
         checked = [Member(m.scenario, dict(m.tables), m.label) for m in self.members]
         checker = Runner(checks, checked, self._store, f"check-{method.name}-", past_failures=True)
-        checker.run(in_this_thread, Progress())
+        checker.run(partial(without_dask, self._cores.count), Progress())
         for member, twin in zip(self.members, checked, strict=True):
             member.problems, member.error = twin.problems, twin.error
         self._check_notes = [note for member in checked for note in member.notes]
@@ -86,7 +89,9 @@ class Computation:
         """Why each failed scenario failed."""
         return {
             member.scenario.name: member.error
-            or "; ".join(map(str, condense_problems(("", *each[1:]) for each in member.problems)))
+            or "\n    ".join(
+                map(str, condense_problems(("", *each[1:]) for each in member.problems))
+            )
             for member in self.members
             if member.failed
         }

@@ -6,8 +6,10 @@ from contextlib import ExitStack, contextmanager
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from specneed.pipeline.computation import Computation
+from specneed.pipeline.cores import Cores, usable_cores
 from specneed.pipeline.errors import InputError
-from specneed.pipeline.executors import Executor, open_executor, usable_cores
+from specneed.pipeline.executors import Executor, import_dask, open_executor
 from specneed.pipeline.partition import Partition, Receipt
 from specneed.pipeline.progress import Progress
 from specneed.pipeline.runner import Runner
@@ -56,6 +58,12 @@ class Engine:
                 scratch = Engine(Workspace(folder), *options)
                 scratch._server_workspace = self.workspace
                 yield scratch
+
+    def checked(self, study: Study) -> Computation:
+        """Read and check a study that is about to be computed."""
+        warm_ups = [step.warm_up for step in study.method.steps if step.warm_up]
+        with Cores(self.workers, [import_dask, *warm_ups]) as cores:
+            return Computation(study, self.store, cores)
 
     def _connect(self) -> Executor:
         if self._executor is None:

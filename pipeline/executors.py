@@ -1,8 +1,9 @@
-"""Where partitions are computed: in this thread, on all cores, or on a cluster."""
+"""Where partitions are computed: on this machine's cores, or on a cluster."""
 
-import os
+import importlib
 import secrets
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -18,17 +19,22 @@ _CONNECT_TIMEOUT_S = 5
 _WORKER_TIMEOUT_S = 20
 
 
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def _read_and_compute(partition: Partition) -> Receipt:
+    frames = [read_input(partition, name) for name in partition.step.inputs]
+    return compute_partition(partition, *frames)
 
 
-def in_this_thread(partitions: Sequence[Partition], done: Callable[[Receipt], None]) -> None:
+def without_dask(
+    workers: int, partitions: Sequence[Partition], done: Callable[[Receipt], None]
+) -> None:
     """For checks, which must not wait for Dask's import."""
-    for partition in partitions:
-        frames = [read_input(partition, name) for name in partition.step.inputs]
-        done(compute_partition(partition, *frames))
+    with ThreadPoolExecutor(workers) as pool:
+        for receipt in (pool.map if len(partitions) > 1 else map)(_read_and_compute, partitions):
+            done(receipt)
+
+
+def import_dask() -> None:
+    importlib.import_module("dask.dataframe")
 
 
 def _receipts(partitions: Sequence[Partition]) -> list[Any]:
@@ -110,8 +116,6 @@ def _wait_for_worker(client: Any, address: str) -> None:
 def _on_cluster(
     client: Any, address: str, partitions: Sequence[Partition], done: Callable[[Receipt], None]
 ) -> None:
-    from concurrent.futures import CancelledError
-
     from distributed import KilledWorker, wait
 
     _wait_for_worker(client, address)

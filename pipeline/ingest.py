@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from specneed.pipeline.cores import Cores
 from specneed.pipeline.digests import (
     DIGEST_CHARACTERS,
     Words,
@@ -35,6 +36,7 @@ from specneed.pipeline.store import Entry, PackWriter, Store, writing_pack
 from specneed.pipeline.tables import BUCKET, Table
 from specneed.pipeline.validation import MOST_ROWS_PER_FAULT, Findings, check_keys
 
+_LONG_READ_BYTES = 10_000_000
 _ROWS_PER_SCATTERED_CHUNK = 2_000_000
 
 
@@ -106,8 +108,8 @@ def _joined(chunks: Iterable[Any]) -> Iterator[Any]:
         yield pa.concat_tables(batch).combine_chunks()
 
 
-def _build(chunks: Iterable[Any], builder: SliceBuilder, found: Findings) -> None:
-    """Each chunk is stored while the next one is read."""
+def _build(chunks: Iterable[Any], builder: SliceBuilder, found: Findings, cores: Cores) -> None:
+    """With a second core, each chunk is stored while the next one is read."""
     with ThreadPoolExecutor(1) as pool:
         storing: Future[None] | None = None
         for rows in chunks:
@@ -116,6 +118,8 @@ def _build(chunks: Iterable[Any], builder: SliceBuilder, found: Findings) -> Non
             # Rows with faulty numbers are stored too, so that duplicates are listed with them.
             if not found.problems or builder.can_compare_keys(found):
                 storing = pool.submit(builder.add, rows)
+                if cores.count == 1:
+                    storing.result()
         if storing:
             storing.result()
 
@@ -145,13 +149,15 @@ def cached_slices(
     return Sliced(table, table.per, entry.tables[table.name])
 
 
-def ingest(store: Store, given: Input, table: Table, found: Findings) -> Sliced:
+def ingest(store: Store, given: Input, table: Table, found: Findings, cores: Cores) -> Sliced:
     """Read, check and slice a streamed input, unless the same bytes were read before."""
 
     def fill(pack: PackWriter) -> dict[Labels, Slice]:
         builder = SliceBuilder(table, pack)
+        if sum(s.path.stat().st_size for s in given.sources if s.path) > _LONG_READ_BYTES:
+            cores.warm_up()
         chunks = read_chunks(given, table, found)
-        _build(_joined(chunks) if BUCKET in table.per else chunks, builder, found)
+        _build(_joined(chunks) if BUCKET in table.per else chunks, builder, found, cores)
         _check_keys(builder, pack, given, table, found)
         return builder.slices()
 

@@ -8,6 +8,7 @@ from typing import Any
 import pyarrow as pa
 
 from specneed.pipeline.cases import CASES, list_cases
+from specneed.pipeline.cores import Cores
 from specneed.pipeline.digests import digest_json
 from specneed.pipeline.edits import Edit, apply_edit, explain_no_match
 from specneed.pipeline.errors import InputError, Problem, suggest
@@ -44,9 +45,10 @@ def _edits_of(scenario: Scenario, table: str) -> tuple[Edit, ...]:
 class Loader:
     """Adds the problems and warnings of every input to `findings`."""
 
-    def __init__(self, method: Method, store: Store) -> None:
+    def __init__(self, method: Method, store: Store, cores: Cores) -> None:
         self._method = method
         self._store = store
+        self._cores = cores
         self._loaded: dict[tuple[str, Input | None, tuple[Edit, ...]], Data | None] = {}
         self._small: dict[Data, list[Any]] = {}
         self._scopes_checked: set[tuple[Input | None, ...]] = set()
@@ -111,7 +113,7 @@ class Loader:
             return None
         data: Data
         if table.per:
-            data = ingest(self._store, given, table, found)
+            data = ingest(self._store, given, table, found, self._cores)
             count = data.rows
         else:
             rows = pa.concat_tables([empty, *read_chunks(given, table, found)]).combine_chunks()

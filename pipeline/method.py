@@ -33,7 +33,8 @@ class Step:
     """
 
     stage: Callable[..., Frames]
-    # Table name -> the columns that are used, or () for all. Keys always come along.
+    # Table name -> the columns that are used, or () for all. Keys always come along, except
+    # that naming just a sliced table's `per` gives one row of labels for each slice.
     inputs: Mapping[str, tuple[str, ...]] = field(hash=False)
     outputs: tuple[Table, ...]
     per: tuple[str, ...] = ()
@@ -42,6 +43,7 @@ class Step:
     when: str = ""  # runs only if the study has this input table
     unless: str = ""  # runs only if it has not
     rows_per_partition: int = 60_000  # of the first input; fewer if a row is costly
+    warm_up: Callable[[], object] | None = None  # loads compiled code, while a large input is read
     block: str = ""  # set by `within`
 
     @property

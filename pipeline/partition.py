@@ -77,7 +77,7 @@ def read_input(partition: Partition, name: str, empty: bool = False) -> pd.DataF
     parts = [(index, *part) for index, case in enumerate(cases) for part in case.slices[name]]
     schema = pa.schema([_field(feed.table, column) for column in feed.columns])
     rows = read_slices((each for _, _, each in parts), schema)
-    counts = [each.rows for _, _, each in parts]
+    counts = [each.rows if feed.columns else 1 for _, _, each in parts]
     columns = {CASE: np.repeat(np.array([part[0] for part in parts], dtype=np.int64), counts)}
     for position, column in enumerate(feed.per):
         labels = [part[1][position] for part in parts]

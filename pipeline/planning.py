@@ -35,6 +35,9 @@ class _Fed(NamedTuple):
     slices: tuple[tuple[Labels, Slice], ...]
 
 
+_NOTHING = _Fed("-", ())
+
+
 @dataclass
 class Planner:
     """Plans one step. Scenarios that share a table share the work on it."""
@@ -50,22 +53,19 @@ class Planner:
         first = next(iter(inputs.values()), None)
         feeds = {name: self._feed(name, data, first) for name, data in inputs.items()}
         fed = {name: self._group(inputs[name], feed, first) for name, feed in feeds.items()}
-        shared = {
-            name: [step.per.index(column) for column in step.per if column in feed.per]
-            for name, feed in feeds.items()
-        }
+        all_labels = sorted(next(iter(fed.values()))) if step.per else [()]
+        by_input = []
+        for name, feed in feeds.items():
+            shared = [step.per.index(column) for column in step.per if column in feed.per]
+            by_input.append([fed[name].get(each, _NOTHING) for each in _picked(all_labels, shared)])
         settings, settings_digest = self._settings(scenario)
         prefix = f"{step_version(step)} {settings_digest}"
         keys = {}
-        for labels in sorted(next(iter(fed.values()))) if step.per else [()]:
-            parts = {
-                name: fed[name].get(tuple(labels[i] for i in shared[name]), _Fed("", ()))
-                for name in inputs
-            }
-            digests = " ".join(part.digest for part in parts.values())
+        for labels, *parts in zip(all_labels, *by_input, strict=True):
+            digests = " ".join([part.digest for part in parts])
             keys[labels] = key = digest_bytes(f"{prefix} {labels!r} {digests}".encode())
             if key not in self.cases:
-                slices = {name: part.slices for name, part in parts.items()}
+                slices = {name: part.slices for name, part in zip(inputs, parts, strict=True)}
                 self.cases[key] = Case(key, labels, settings, settings_digest, feeds, slices)
         return keys
 
@@ -83,6 +83,8 @@ class Planner:
         table, used = data.table, self.step.inputs[name]
         if isinstance(data, Sliced):
             per, stamped = data.per, data.per
+            if used == per != ():
+                return Feed(table, per, ())
         else:
             sliced_by = first.per if isinstance(first, Sliced) and table.scoped else ()
             per = tuple(column for column in sliced_by if column in _SCOPE)
@@ -96,25 +98,39 @@ class Planner:
         scopes: tuple[Labels, ...] = ((),)
         if isinstance(data, Parameters) and isinstance(first, Sliced):
             positions = [first.per.index(column) for column in feed.per]
-            scopes = tuple(sorted({tuple(each[i] for i in positions) for each in first.slices}))
+            scopes = tuple(sorted(dict.fromkeys(_picked(list(first.slices), positions))))
         memo = (data, feed.columns, scopes)
         if memo not in self._grouped:
             slices = data.slices if isinstance(data, Sliced) else _resolved(data, feed, scopes)
+            if not feed.columns:
+                slices = dict.fromkeys(slices, Slice("labels", ()))
             shared = [feed.per.index(column) for column in self.step.per if column in feed.per]
-            groups: dict[Labels, list[tuple[Labels, Slice]]] = {}
-            for labels, each in slices.items():
-                groups.setdefault(tuple(labels[i] for i in shared), []).append((labels, each))
-            self._grouped[memo] = {
-                labels: _Fed(
-                    digest_bytes(repr([(own, each.digest) for own, each in group]).encode()),
-                    tuple(group),
-                )
-                for labels, group in groups.items()
-            }
+            self._grouped[memo] = _gathered(slices, shared, len(feed.per))
         return self._grouped[memo]
 
 
+def _picked(labels: list[Labels], positions: list[int]) -> list[Labels]:
+    if not labels or positions == list(range(len(labels[0]))):
+        return labels
+    return [tuple(each[i] for i in positions) for each in labels]
+
+
+def _gathered(slices: Mapping[Labels, Slice], shared: list[int], width: int) -> dict[Labels, _Fed]:
+    keyed = zip(_picked(list(slices), shared), slices.items(), strict=True)
+    if len(shared) == width:  # the case's own labels name the slice
+        return {labels: _Fed(item[1].digest, (item,)) for labels, item in keyed}
+    groups: dict[Labels, list[tuple[Labels, Slice]]] = {}
+    for labels, item in keyed:
+        groups.setdefault(labels, []).append(item)
+    return {
+        labels: _Fed(digest_json([(own, each.digest) for own, each in group]), tuple(group))
+        for labels, group in groups.items()
+    }
+
+
 def _resolved(data: Parameters, feed: Feed, scopes: tuple[Labels, ...]) -> dict[Labels, Slice]:
+    if not any(data.regions) and not any(year is not None for year in data.years):
+        return dict.fromkeys(scopes, data.resolve(None, None, feed.columns))
     by_name = (dict(zip(feed.per, scope, strict=True)) for scope in scopes)
     return {
         scope: data.resolve(named.get("region"), named.get("year"), feed.columns)

@@ -67,3 +67,8 @@ def fewest_channels(
 
         solve_cells(cells, starts, erlangs, widths, admitted, channels, blocking)
     return channels, blocking
+
+
+def load_compiled_solver() -> None:
+    one = np.ones(1, dtype=np.int64)
+    fewest_channels(np.arange(2), one * 1.0, one, one * 0.5, one > 0)

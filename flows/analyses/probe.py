@@ -60,7 +60,7 @@ class Probe:
                 " named one with scenarios=NAME"
             )
         self.study = study
-        self.base = Computation(study, engine.store)
+        self.base = engine.checked(study)
         self.scenario = study.scenarios[0]
         self.steps: dict[str, dict[str, Any]] = {}
         self._engine = engine
@@ -162,7 +162,7 @@ class Probe:
         return [
             Outcome(
                 figures.get(m, {}),
-                failures.get(m.scenario.name, ""),
+                failures.get(m.scenario.name, "").partition("\n")[0],
                 tuple(new.get(m.label, {}).values()),
             )
             for m in computation.members
@@ -199,7 +199,7 @@ class Probe:
             try:
                 scenarios[index] = self._varied(variation)
             except InputError as error:
-                outcomes[index] = Outcome({}, "; ".join(map(str, error.problems)))
+                outcomes[index] = Outcome({}, str(error.problems[0]))
         indices = list(scenarios)
         for start in range(0, len(indices), _SCENARIOS_PER_ROUND):
             batch = indices[start : start + _SCENARIOS_PER_ROUND]

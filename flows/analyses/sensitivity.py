@@ -22,7 +22,8 @@ _DECIBELS = (
     "_dbm_mhz",
     "_dbm_per_mhz",
 )  # a percentage means nothing
-_NOT_INPUTS = ("seed", "snapshots")  # they change only a simulation's noise
+# They change only a simulation's noise, or which years there are.
+_NOT_INPUTS = ("seed", "snapshots", "first_year", "last_year")
 
 
 class Lever(NamedTuple):
@@ -105,7 +106,7 @@ def _changes(base: Sequence[float], sides: Sequence[Any]) -> list[float | None]:
 
 def _refusals(lever: Lever, sides: Sequence[Outcome]) -> list[str]:
     failed = [way for way, side in zip(("lowered", "raised"), sides, strict=True) if side.failure]
-    reason = next((side.failure for side in sides if side.failure), "").partition("; ")[0]
+    reason = next((side.failure for side in sides if side.failure), "")
     return [f"{lever.name} cannot be {' or '.join(failed)}: {reason}"] if failed else []
 
 
@@ -117,7 +118,7 @@ def prepare(
     levers = [_lever(probe, key, step_pct) for key in dict.fromkeys(vary or _numeric_inputs(probe))]
 
     def analyse() -> Analysis:
-        from specneed.flows.analyses.tornado import tornado_svg
+        from specneed.flows.reporting.tornado import tornado_svg
 
         baseline = probe.baseline()
         labels = max(

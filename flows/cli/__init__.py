@@ -1,6 +1,7 @@
 """The `specneed` command. Commands import what they need late, so that `--help` is quick."""
 
 import errno
+import gc
 import io
 import os
 import signal
@@ -16,6 +17,7 @@ from specneed.flows.cli import (
     exporting,
     housekeeping,
     inspecting,
+    reporting,
     serving,
     stored,
     studies,
@@ -38,7 +40,7 @@ def specneed() -> None:
     """
 
 
-for module in (studies, stored, inspecting, exporting, analyses, serving, housekeeping):
+for module in (studies, stored, inspecting, reporting, exporting, analyses, serving, housekeeping):
     for command in module.COMMANDS:
         specneed.add_command(command)
 
@@ -76,6 +78,10 @@ def main() -> None:
     # Being told to stop cleans up as Ctrl-C does.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
+    # Imports and plans make many objects that last, which the default setting scans over and over.
+    gc.set_threshold(100_000, 50, 100)
+    # A thread that returns from NumPy or Arrow would otherwise wait 5 ms for its turn.
+    sys.setswitchinterval(2e-4)
     try:
         status = invoke(sys.argv[1:])
     except Exception:

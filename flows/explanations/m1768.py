@@ -22,12 +22,12 @@ def _labels(row: Row, keys: tuple[str, ...]) -> Row:
 def _explain_traffic(view: View, traffic: Row, out: Explanation) -> None:
     """The demand behind one category's traffic in a cell."""
     own = _labels(traffic, (*_CELL, "category"))
-    teledensity = {row["environment"]: row["teledensity"] for row in view.rows("balance", **own)}
+    environments = {row["environment"] for row in view.rows("balance", **own)}
     demand = {row["environment"]: row for row in view.rows("demand", **own)}
     unicast = traffic["mode"] == "unicast"
     total_kbps = 0.0
     for share in view.rows("distribution", **own):
-        if teledensity[share["environment"]] != traffic["teledensity"]:
+        if share["environment"] not in environments:
             continue
         row = demand[share["environment"]]
         users = row["users_per_km2"] if unicast else 1

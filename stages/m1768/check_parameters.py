@@ -44,9 +44,6 @@ def check_split(market: pd.DataFrame, split: pd.DataFrame) -> Frames:
 def check_macro_coverage(market: pd.DataFrame, coverage: pd.DataFrame) -> Frames:
     share = coverage["coverage_pct"]
     partial = coverage[(coverage["layer"] == "macro") & (share > 0) & (share < 100)]
-    if not partial.empty:
-        in_market = Groups(market, [CASE, "environment"]).keys
-        partial = partial[find_rows(partial, in_market, ["environment"]) >= 0]
     found = partial[[CASE, "environment", "coverage_pct"]].itertuples(index=False)
     return {
         NOTES: notes(

@@ -54,7 +54,7 @@ def test_a_varied_share_keeps_its_sum_and_a_bound_holds(tiny, direct):
     [("m1390", None), ("m1391", "scale.forecast.monthly_mbyte"), ("m2091_new_operator", None)],
 )
 def test_the_analyses_serve_other_methods(example, key):
-    assert sensitivity(example, direct=True).result.iloc[0, -1] > 0
+    assert sensitivity(example, direct=True).result.iloc[0, 5] > 0
     base = load().findings[0].rpartition(": ")[2].split()[0]
     solved = solve(example, available=2 * float(base), key=key, direct=True).result.iloc[0]
     assert solved["outcome"] == "solved"

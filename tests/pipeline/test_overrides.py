@@ -140,7 +140,8 @@ def test_a_sweep_is_one_tidy_table_and_shares_its_steps(tiny, direct):
 def test_named_scenarios_hold_only_their_differences(tiny, direct):
     append_to(
         tiny / "study.yaml",
-        "set.ratgs.ratg1.operators: 1\nscenarios:\n  NO:\n  merged: {set.ratgs.ratg2.operators: 2}\n",
+        "set.ratgs.ratg1.operators: 1\n"
+        "scenarios:\n  NO:\n  merged: {set.ratgs.ratg2.operators: 2}\n",
     )
     run = direct(tiny, "fsu_margin=1,2")
     totals = run.result.query("scope == 'total_fsu'").set_index("scenario")["spectrum_mhz"]
