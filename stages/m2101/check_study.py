@@ -1,5 +1,6 @@
 """Faults across settings and tables, found before anything is simulated."""
 
+import math
 from collections.abc import Iterator
 from itertools import product
 
@@ -156,6 +157,25 @@ def _misuses(s: Study, sites: pd.DataFrame, others: list[Description]) -> Iterat
     yield from _external_misuses(s, sites, others)
 
 
+def _antenna_doubts(s: Study) -> Iterator[str]:
+    for owner, equipment in (*zip(("bs", "small_bs"), s.tiers, strict=False), ("ue", s.ue)):
+        antenna = equipment.antenna
+        if antenna.pattern == "sector":
+            yield from misuses("F.1336 sector", s.band.frequency_mhz, 0, 0)
+            # F.1336's own relation between a sector's gain and its beamwidths.
+            implied_dbi = 10 * math.log10(
+                31_000 / antenna.beamwidth_h_deg / antenna.beamwidth_v_deg
+            )
+            if abs(antenna.gain_dbi - implied_dbi) > 3:
+                yield (
+                    f"{owner}.antenna has {antenna.gain_dbi:g} dBi, but its beamwidths imply about "
+                    f"{implied_dbi:.0f} dBi; set gain_dbi and both beamwidths for a sector"
+                )
+    all_round = s.topology in ("sites", "manhattan") and s.users.drop == "cell"
+    if all_round and s.users.attachment == "own_cell" and s.bs.antenna.pattern != "omni":
+        yield "UEs fall all round each station, so own_cell serves some from behind its antenna"
+
+
 def _doubts(s: Study, *tables: pd.DataFrame) -> Iterator[tuple[str, str]]:
     sites, interferers = tables[:2]
     by_role: dict[str, list[Description]] = {
@@ -165,6 +185,8 @@ def _doubts(s: Study, *tables: pd.DataFrame) -> Iterator[tuple[str, str]]:
     others = by_role.get(s.role, [])
     for message in _misuses(s, sites, others):
         yield "model_range", message
+    for message in _antenna_doubts(s):
+        yield "antenna", message
     for why, names in unused_settings(s).items():
         yield f"unused: {why}", f"no effect, since {why}: {', '.join(names)}"
     for what, why in unused_inputs(s, *tables):

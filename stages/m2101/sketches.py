@@ -82,7 +82,8 @@ def sketch(
     links = serve(make_plan(settings, sites, path_losses), np.arange(1))
     places, cuts = list(_network(settings, links)), list(_cuts("ue", settings.ue.antenna))
     for name, tier in zip(("bs", "small_bs"), settings.tiers, strict=False):
-        cuts += _cuts(name, tier.antenna)
+        if name != "bs" or settings.small_cells.with_macro or len(settings.tiers) == 1:
+            cuts += _cuts(name, tier.antenna)
     for kind, name, other in _others(settings, interferers):
         place = {column: [float(other[column])] for column in ("x_m", "y_m", "height_m")}
         places.append(pd.DataFrame({"kind": kind, "name": name, **place, "active": True}))

@@ -37,7 +37,8 @@ def _network_rules(s: Study) -> Iterator[Rule]:
     yield s.topology != "indoor", "indoor", why
     yield s.topology == "indoor", "ue.indoor_pct", why
     yield s.indoor.floors == 1, "indoor.floor_height_m indoor.floor_loss_db", "there is one floor"
-    yield not s.small_cells.with_macro, "bs", "small_cells.with_macro is false"
+    alone = s.topology == "heterogeneous" and not s.small_cells.with_macro
+    yield alone, "bs users.wedge_deg", "small_cells.with_macro is false"
     uniform = s.small_cells.placement == "uniform"
     yield uniform, "small_cells.shape small_cells.within_radius_pct", "the placement is uniform"
     own_cell = users.attachment == "own_cell"
@@ -120,6 +121,16 @@ def unused_settings(settings: Study) -> dict[str, list[str]]:
     return found
 
 
+def _unused_with_sites(s: Study, sites: pd.DataFrame) -> Iterator[tuple[str, str]]:
+    changed = set(_changed(s.model_dump(), Study().model_dump()))
+    for name in ("bs.height_m", "bs.power_dbm", "bs.antenna.tilt_deg"):
+        column = name.rpartition(".")[2]
+        if name in changed and sites[column].notna().all():
+            yield name, f"every row of sites has its own {column}"
+    if s.bs.antenna.pattern == "omni" and sites["tilt_deg"].notna().any():
+        yield "tilt_deg of sites", "bs.antenna.pattern is omni"
+
+
 def unused_inputs(
     s: Study,
     sites: pd.DataFrame,
@@ -131,6 +142,8 @@ def unused_inputs(
     """(what, why) for the rows that have no effect."""
     if len(sites) and s.topology != "sites":
         yield "the table sites", f"topology is {s.topology}"
+    if len(sites) and s.topology == "sites":
+        yield from _unused_with_sites(s, sites)
     if len(interferers) and s.role != "victim":
         yield "the table interferers", f"role is {s.role}"
     if len(segments) and s.role != "interferer":

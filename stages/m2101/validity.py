@@ -21,6 +21,7 @@ MODELS = {
     "umi": Validity((500, 100_000), (10, 5000), (10, 10), (1.5, 22.5)),
     "rma": Validity((500, 30_000), (10, 5000), (10, 150), (1, 10)),
     "inh": Validity((500, 100_000), (0, 150)),
+    "F.1336 sector": Validity((400, 6000), (0, math.inf)),
     "P.2109 building entry": Validity((80, 100_000), (0, math.inf)),
     "P.2108 terrestrial clutter": Validity((500, 67_000), (250, math.inf)),
     "P.2108 slant clutter": Validity((10_000, 100_000), (0, math.inf)),

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,7 @@ from support import recomputed
 
 from specneed.flows import InputError
 from specneed.pipeline.compose import package_folder
+from specneed.pipeline.layers import flattened
 from specneed.stages.m2101.assess_protection import interval
 from specneed.stages.m2101.settings import Study
 
@@ -171,7 +173,7 @@ def test_the_examples(direct, example):
     )
     assert set(served["server"]) <= set(layout.query("active and kind != 'ue'")["name"])
     peaks_dbi = run.table("antenna_patterns").groupby("antenna")["gain_dbi"].max()
-    assert peaks_dbi["bs"] == pytest.approx(23.062, abs=0.001)
+    assert peaks_dbi.filter(like="bs").item() == pytest.approx(23.062, abs=0.001)
 
 
 def test_both_layers_have_their_own_efficiency(direct):
@@ -192,6 +194,7 @@ def test_both_layers_have_their_own_efficiency(direct):
         ("macro.site_distance_m=4000", "within the network lie outside the distances"),
         ("victim.x_m=60000", "100 % of the paths to the other system pass below the horizon"),
         ("external_path.clutter=slant", "slant clutter is stated for frequencies of 10000"),
+        ("bs.antenna.pattern=sector bs.antenna.gain_dbi=18", "its beamwidths imply about 9 dBi"),
         ("victim.fdr_db=30", "composite pattern, which holds only inside its channel"),
         ("users.attachment=coupling_loss users.drop_factor=1", "raise users.drop_factor"),
     ],
@@ -232,6 +235,27 @@ def test_an_interferer_in_another_band_needs_its_leakage(direct):
     interferers = pd.DataFrame([{**INTERFERER, "frequency_mhz": 3600}])
     with pytest.raises(InputError, match=r"row \d, column aclr_db: it applies in 89.64 MHz"):
         direct(SHARC, "role=victim", inputs={"interferers": interferers})
+
+
+def test_a_setting_that_every_site_overrides_is_reported(direct):
+    run = direct("m2101_sites", "snapshots=1", "set.sites.power_dbm=40", "bs.power_dbm=30")
+    assert "no effect, since every row of sites has its own power_dbm: bs.power_dbm" in run.warnings
+
+
+def test_snapshots_without_any_station_count_as_silent(direct):
+    small = {"placement": "variance_gamma", "with_macro": False, "clusters_per_cell": 0.01}
+    study = {"method": "m2101", "topology": "heterogeneous", "small_cells": small}
+    run = direct(study, "snapshots=30")
+    silent = run.table("snapshot_samples")["links"] == 0
+    assert 5 < silent.sum() < 25
+    assert run.table("victim_samples")["interference_dbm"].isna().tolist() == silent.tolist()
+    assert run.result["exceedance_pct"].item() <= 100 * (1 - silent.mean()) + 1e-9
+
+
+def test_the_docs_name_every_setting():
+    docs = (Path(__file__).parents[2] / "docs" / "m2101.md").read_text(encoding="utf-8")
+    names = {part for key, _ in flattened(Study().model_dump()) for part in key.split(".")}
+    assert [name for name in names if not re.search(rf"[`.]{name}[`.]", docs)] == []
 
 
 def test_a_check_imports_neither_numba_nor_scipy():

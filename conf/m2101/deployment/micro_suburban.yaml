@@ -1,6 +1,6 @@
 # Table 2: suburban micro. One hot spot in each macro cell, in a band that the macro layer leaves.
 topology: heterogeneous
-macro: {site_distance_m: 900}
+macro: {site_distance_m: 600}
 small_cells: {with_macro: false, clusters_per_cell: 1, cells_per_cluster: 1, cell_radius_m: 100}
 band: {frequency_mhz: 26000, bandwidth_mhz: 200}
 small_bs:
