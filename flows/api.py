@@ -98,6 +98,18 @@ def explain(
     return explain_run(place, find_run(run, place, ["run"]), scenario, year, region, scope)
 
 
+def report(
+    run: Run | PathLike = "last",
+    output: PathLike | None = None,
+    *,
+    workspace: PathLike | None = None,
+) -> Path:
+    """Write a run as one HTML page, by default report.html in its folder. Gives the path."""
+    from specneed.flows.reporting.writing import write_report
+
+    return write_report(find_run(run, Workspace(workspace)), output)
+
+
 def diff(
     a: Run | PathLike,
     b: Run | PathLike,

@@ -1,0 +1,1 @@
+"""`specneed report`: one self-contained page for a stored run."""

@@ -1,0 +1,192 @@
+"""The sections of the runs that examine a study or another run."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from specneed.flows.explaining import pick_scenario
+from specneed.flows.explanations.trace import Explanation, Line, Part, Row, View, largest, place
+from specneed.flows.formatting import number
+from specneed.flows.reporting.blocks import Block, Chart, Section, Text, Tile
+from specneed.flows.reporting.charts import MOST_BARS, MOST_SERIES, Mark, bars, curves, ranges
+from specneed.flows.reporting.derivation import derivation, figure_tile
+from specneed.flows.reporting.sheets import items, sheet_of, table_sheet
+from specneed.flows.reporting.tornado import PANELS, tornado
+from specneed.flows.summaries import rows_of
+from specneed.pipeline.runs import Run, read_table, record_of, table_entry
+
+_PLOTTED_PERCENTILES = np.linspace(0, 100, 201)
+_SPAN_FOR_A_LOG_AXIS = 30
+
+
+def _column(run: Run, table: str, stem: str) -> tuple[str, str]:
+    """The name and unit of a column whose name ends in the headline's unit, if that has one."""
+    units = table_entry(run, table)["units"]
+    name = next(name for name in units if name in (stem, f"{stem}_{units[name].lower()}"))
+    return name, units[name]
+
+
+def _answer(run: Run, *tiles: Tile) -> Section:
+    return Section("The answer", [*tiles, items(run.findings)])
+
+
+def _available(run: Run) -> Mark | None:
+    request = record_of(run)["request"]
+    limit = request["available"]
+    if limit is None and "available_mhz" not in request.get("distributions", ()):
+        limit = View(run, pick_scenario(run, None)).settings.get("available_mhz")
+    return None if limit is None else Mark("available", limit)
+
+
+def _sensitivity(run: Run) -> Iterator[Section]:
+    ranking, (swing, unit) = run.result, _column(run, "result", "swing")
+    moving = ranking[(ranking.iloc[:, 3:].fillna(0) != 0).any(axis=1)]
+    blocks: list[Block] = []
+    if moving.empty:
+        yield _answer(run, Tile("None", "", "of the inputs that were varied moves the result"))
+    else:
+        first = moving.iloc[0]
+        label = f"the largest swing, by {first['input']} {first['step']}"
+        yield _answer(run, Tile(number(first[swing]), unit, label))
+        which = f", for the first {MOST_BARS} of {len(moving)} inputs" * (len(moving) > MOST_BARS)
+        blocks += [
+            Chart(f"Change of the figure{which}", tornado(ranking, unit, {name: column}))
+            for name, column in PANELS.items()
+            if name == "Result" or (ranking[swing] != ranking.iloc[:, -1]).any()
+        ]
+    yield Section("Inputs ranked by their effect", [*blocks, table_sheet(run, "result")])
+
+
+def _sobol(run: Run, labels: Row) -> Section:
+    rows = [row for row in rows_of(run, "sobol", **labels) if row["total_order"] is not None]
+    rows = sorted(rows, key=lambda row: -row["total_order"])[:MOST_BARS]
+    where = f", {place(labels, *labels)}".rstrip(", ")
+    blocks: list[Block] = [
+        Chart(
+            words + where,
+            bars(
+                [row["input"] for row in rows],
+                {"": [round(row[column], 3) for row in rows]},
+                "Share of the variance",
+            ),
+        )
+        for column, words in (("first_order", "Alone"), ("total_order", "With its interactions"))
+        if rows
+    ]
+    return Section("Which input causes the spread", [*blocks, table_sheet(run, "sobol")])
+
+
+def _uncertainty(run: Run) -> Iterator[Section]:
+    keys, rows = table_entry(run, "result")["keys"], rows_of(run, "result")
+    (low, unit), (middle, _), (high, _) = (_column(run, "result", p) for p in ("p5", "p50", "p95"))
+    top, mark = largest(rows, high), _available(run)
+    where = f", {place(top, *keys)}".rstrip(", ")
+    tiles = [
+        Tile(number(top[middle]), unit, f"median{where}"),
+        Tile(f"{number(top[low])} to {number(top[high])}", unit, f"P5 to P95{where}"),
+    ]
+    if "sufficient_pct" in top:
+        label = f"of the samples fit what is available{where}"
+        tiles.append(Tile(number(top["sufficient_pct"]), "%", label))
+    yield _answer(run, *tiles)
+
+    def highest(count: int) -> tuple[list[Row], str]:
+        kept = sorted(rows, key=lambda row: -row[high])[:count]
+        words = f", for the {count} largest of {len(rows)} figures" * (len(rows) > count)
+        return [row for row in rows if row in kept], words
+
+    shown, which = highest(MOST_BARS)
+    spans = [(row[low], row[middle], row[high]) for row in shown]
+    labels = [place(row, *keys) or "result" for row in shown]
+    svg = ranges(labels, spans, ("P5 to P95", "median"), unit, mark)
+    blocks: list[Block] = [Chart(f"The spread of the samples{which}", svg)]
+    shown, which = highest(MOST_SERIES)
+    result, series = _column(run, "samples", "result")[0], {}
+    for row in shown:
+        values = read_table(run, "samples", {key: row[key] for key in keys})[result].to_numpy()
+        levels = np.percentile(values, _PLOTTED_PERCENTILES, method="inverted_cdf")
+        series[place(row, *keys)] = (levels.tolist(), _PLOTTED_PERCENTILES.tolist())
+    svg = curves(series, unit, "Samples at or below, %", x_mark=mark, ylim=(0, 100))
+    blocks += [Chart(f"Their distribution{which}", svg), table_sheet(run, "result")]
+    yield Section("How uncertain the result is", blocks)
+    if "sobol" in run.tables:
+        yield _sobol(run, {key: top[key] for key in keys})
+
+
+def _solve(run: Run) -> Iterator[Section]:
+    rows, points = rows_of(run, "result"), rows_of(run, "points")
+    tiles = [
+        Tile(
+            number(row["fits_at"]), "", f"{row['input']} fits; {number(row['exceeds_at'])} does not"
+        )
+        if row["outcome"] == "solved"
+        else Tile("No solution", "", f"the result {row['outcome']} in the range searched", "bad")
+        for row in rows
+    ]
+    yield _answer(run, *tiles)
+    result, unit = _column(run, "points", "result")
+    x, y = ([row[name] for row in points] for name in ("value", result))
+    wide = min(x) > 0 and max(x) > _SPAN_FOR_A_LOG_AXIS * min(x)
+    key, mark = rows[0]["input"], _available(run)
+    svg = curves({"": (x, y)}, key, unit, y_mark=mark, points=True, log_x=wide)
+    blocks: list[Block] = [Chart("Every valid value that was tried", svg)]
+    if wide and (solved := [row["fits_at"] for row in rows if row["outcome"] == "solved"]):
+        near = [
+            pair for pair in zip(x, y, strict=True) if solved[0] / 3 <= pair[0] <= solved[0] * 3
+        ]
+        series = {"": ([pair[0] for pair in near], [pair[1] for pair in near])}
+        svg = curves(series, key, unit, y_mark=mark, points=True)
+        blocks.append(Chart(f"Those near {number(solved[0])}", svg))
+    yield Section("The search", [*blocks, table_sheet(run, "result")])
+
+
+def _diff(run: Run) -> Iterator[Section]:
+    keys, (change, unit) = table_entry(run, "result")["keys"], _column(run, "result", "change")
+    rows = [row for row in rows_of(run, "result") if row[change]]
+    shown = sorted(rows, key=lambda row: (-abs(row[change]), row.get("scope") != "total"))
+    blocks: list[Block] = []
+    if shown:
+        label = ", ".join(filter(None, ["the largest change from a to b", place(shown[0], *keys)]))
+        yield _answer(
+            run, Tile("+" * (shown[0][change] > 0) + number(shown[0][change]), unit, label)
+        )
+        which = f": the {MOST_BARS} largest of {len(rows):,} changes" * (len(rows) > MOST_BARS)
+        rows = [row for row in rows if row in shown[:MOST_BARS]]
+        labels = [place(row, *keys) or "result" for row in rows]
+        blocks.append(
+            Chart(f"b less a{which}", bars(labels, {"": [r[change] for r in rows]}, unit))
+        )
+    else:
+        yield _answer(run, Tile("No change", "", "in the figures that both runs have"))
+    yield Section("The results", [*blocks, table_sheet(run, "result")])
+    sheets = [table_sheet(run, name) for name in ("input_changes", "table_changes")]
+    yield Section("What differs", [sheet for sheet in sheets if sheet.rows])
+
+
+def _verify(run: Run) -> Iterator[Section]:
+    rows = sorted(rows_of(run, "result"), key=lambda row: row["confirmed"])
+    if failed := sum(not row["confirmed"] for row in rows):
+        yield _answer(run, Tile("Refuted", "", f"{failed} of {len(rows)} checks fail", "bad"))
+    else:
+        yield _answer(run, Tile("Confirmed", "", f"all {len(rows)} checks hold", "good"))
+    caution = Text("This is the record of a past check. To rely on it, verify the run yourself.")
+    yield Section("The checks", [caution, sheet_of(run, "result", rows)])
+
+
+def _explain(run: Run) -> Iterator[Section]:
+    explanation = Explanation(
+        [Line(*(row[name] for name in Line._fields)) for row in rows_of(run, "trace")],
+        [Part(*(row[name] for name in Part._fields)) for row in rows_of(run, "parts")],
+    )
+    yield _answer(run, figure_tile(explanation))
+    yield derivation(explanation)
+
+
+SECTIONS_OF_KIND: dict[str, Callable[[Run], Iterator[Section]]] = {
+    "sensitivity": _sensitivity,
+    "uncertainty": _uncertainty,
+    "solve": _solve,
+    "diff": _diff,
+    "verify": _verify,
+    "explain": _explain,
+}

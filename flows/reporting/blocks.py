@@ -1,0 +1,55 @@
+"""What a page is made of. All text here is plain; the template escapes it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, NamedTuple
+from xml.etree.ElementTree import Element
+
+Tone = Literal["", "good", "bad"]
+
+
+class Tile(NamedTuple):
+    """One figure of the answer."""
+
+    value: str
+    unit: str
+    label: str
+    tone: Tone = ""
+
+
+class Text(NamedTuple):
+    text: str
+    tone: Tone = ""
+
+
+class Items(NamedTuple):
+    lines: Sequence[str]
+    rest: str = ""  # says what was left out
+
+
+class Facts(NamedTuple):
+    caption: str
+    values: Mapping[str, Any]
+
+
+class Chart(NamedTuple):
+    caption: str
+    svg: Element
+
+
+class Sheet(NamedTuple):
+    """A table."""
+
+    caption: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    units: Mapping[str, str] = {}
+    rest: str = ""
+    levels: Sequence[int] = ()  # how far each row is indented
+
+
+Block = Tile | Text | Items | Facts | Chart | Sheet
+
+
+class Section(NamedTuple):
+    title: str
+    blocks: Sequence[Block]

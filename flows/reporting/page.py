@@ -1,0 +1,84 @@
+"""Puts a run's sections in order, and renders them as one page."""
+
+from collections.abc import Sequence
+from importlib.resources import files
+from itertools import count
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup
+
+from specneed.flows.explaining import pick_scenario
+from specneed.flows.explanations.trace import View
+from specneed.flows.formatting import cell
+from specneed.flows.methods import find_method
+from specneed.flows.reporting import provenance
+from specneed.flows.reporting.analyses import SECTIONS_OF_KIND
+from specneed.flows.reporting.blocks import Section, Sheet
+from specneed.flows.reporting.drawing import inline_svg, plain
+from specneed.flows.reporting.studies import study_sections
+from specneed.pipeline.runs import COMPUTED, Run, record_of
+
+_MOST_LETTERS = 2_000  # of one text
+
+
+def _sections(run: Run) -> list[Section]:
+    kind = record_of(run)["kind"]
+    if kind == "run":
+        view, sections = study_sections(run)
+    else:
+        sections = list(SECTIONS_OF_KIND[kind](run))
+        view = View(run, pick_scenario(run, None) if kind in COMPUTED else "")
+    sections.append(provenance.warnings(run))
+    if kind in COMPUTED:
+        sections.append(provenance.inputs(view))
+    return [each for each in [*sections, provenance.provenance(run)] if each.blocks]
+
+
+def _shown(value: Any) -> str:
+    """Every value passes here, and is escaped afterwards unless it is Markup."""
+    if isinstance(value, Markup):
+        return value
+    text = plain(cell(value))
+    return text if len(text) <= _MOST_LETTERS else f"{text[:_MOST_LETTERS]}…"
+
+
+def _column_classes(sheet: Sheet) -> list[str]:
+    def of(values: Sequence[Any]) -> str:
+        if any(isinstance(each, int | float) and not isinstance(each, bool) for each in values):
+            return "number"
+        return "prose" if max(len(str(each)) for each in values) > 24 else "word"
+
+    return [of(column) for column in zip(*sheet.rows, strict=True)]
+
+
+def render_page(run: Run) -> str:
+    charts = count(1)
+
+    def svg(element: Element) -> Markup:
+        return Markup(inline_svg(element, f"c{next(charts)}-"))
+
+    def read(name: str) -> str:
+        return files("specneed.flows.reporting").joinpath(name).read_text(encoding="utf-8")
+
+    environment = Environment(
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    record, method = record_of(run), find_method(run.method)
+    return environment.from_string(read("page.html")).render(
+        title=record.get("title") or record.get("study") or method.title,
+        method=method.title,
+        kind=record["kind"],
+        created=record["created"],
+        run=run,
+        sections=_sections(run),
+        style=Markup(read("page.css")),
+        svg=svg,
+        column_classes=_column_classes,
+        kind_of=lambda block: type(block).__name__,
+    )

@@ -1,0 +1,97 @@
+"""The scenarios of a sweep, side by side."""
+
+from collections.abc import Iterator, Mapping
+from statistics import median
+from typing import Any
+
+from specneed.flows.explaining import explanation_of, summed
+from specneed.flows.explanations.trace import Row, View
+from specneed.flows.reporting.blocks import Block, Chart, Section, Sheet
+from specneed.flows.reporting.charts import MOST_BARS, MOST_SERIES, bars, curves, ranges
+from specneed.flows.reporting.derivation import parts_chart
+from specneed.flows.reporting.headline import Figures
+from specneed.flows.reporting.sheets import MOST_ROWS
+from specneed.flows.summaries import rows_of
+from specneed.pipeline.runs import Run, record_of, table_entry
+from specneed.pipeline.study import as_text
+
+_MOST_KEYS = 6
+_BESIDE = ("unrounded_mhz", "unrounded_khz", "exceedance_pct", "verdict", "throughput_loss_pct")
+
+
+def _against_key(key: str, groups: Mapping[Any, list[float]], unit: str) -> Iterator[Chart]:
+    """`groups` has the figures for each value of the key."""
+    several = any(len(each) > 1 for each in groups.values())
+    caption = f"Against {key}" + ", over all that else varies" * several
+    if all(type(value) in (int, float) for value in groups):
+        x = sorted(groups)
+        picks: Any = {"median": median, "most": max, "least": min} if several else {"": max}
+        series = {name: (x, [pick(groups[each]) for each in x]) for name, pick in picks.items()}
+        yield Chart(caption, curves(series, key, unit, points=True))
+    elif several and len(groups) <= MOST_BARS:
+        spans = [(min(each), median(each), max(each)) for each in groups.values()]
+        yield Chart(caption, ranges(list(groups), spans, ("least to most", "median"), unit))
+
+
+def _charts(run: Run, figures: Figures, values: Mapping[str, float]) -> Iterator[Chart]:
+    unit, scenarios = figures.unit or figures.column, record_of(run)["scenarios"]
+    if len(values) <= MOST_BARS:
+        svg = bars(list(values), {"": list(values.values())}, unit)
+        yield Chart("The largest figure of each scenario", svg)
+    else:
+        ranked = {"": (range(1, len(values) + 1), sorted(values.values(), reverse=True))}
+        svg = curves(ranked, "Rank of the scenario", unit, points=True)
+        yield Chart(f"The largest figure of each of the {len(values):,} scenarios", svg)
+    for key in list(scenarios[0]["swept"])[:_MOST_KEYS]:
+        groups: dict[Any, list[float]] = {}
+        for each in scenarios:
+            if each["name"] in values:
+                value = each["swept"][key]
+                label = value if type(value) in (int, float) else as_text(value)
+                groups.setdefault(label, []).append(values[each["name"]])
+        yield from _against_key(key, groups, unit)
+    if len(values) > MOST_SERIES:
+        return
+    by_year = {
+        name: ([row["year"] for row in rows], [row[figures.column] for row in rows])
+        for name, rows in figures.by_scenario.items()
+        if figures.keys == ["year"] and len(rows) > 1
+    }
+    if by_year:
+        yield Chart("By year", curves(by_year, "Year", unit, points=True, ylim=(0, None)))
+    explained = {name: explanation_of(View(run, name)) for name in values}
+    parts = {name: summed(each.parts) for name, each in explained.items()}
+    yield from parts_chart("What the figures are made of", parts, unit)
+
+
+def _sheet(run: Run, figures: Figures, largest: Mapping[str, Row]) -> Sheet:
+    units = {**table_entry(run, "result")["units"], "surplus_mhz": "MHz"}
+    rows = [{**row, "scenario": name, "of": figures.label(row)} for name, row in largest.items()]
+    if "sufficiency" in run.tables:
+        margins = rows_of(run, "sufficiency", scope="total")
+        surplus = {(each["scenario"], each["year"]): each["surplus_mhz"] for each in margins}
+        rows = [row | {"surplus_mhz": surplus.get((row["scenario"], row["year"]))} for row in rows]
+    names = ("scenario", "of", figures.column, *_BESIDE, "surplus_mhz")
+    headers = [name for name in names if any(row.get(name) not in (None, "") for row in rows)]
+    rest, half = "", MOST_ROWS // 2
+    if len(rows) > MOST_ROWS:
+        rest = f"These are the {half} largest and the {half} smallest of {len(rows):,}."
+        rest += f" `specneed show {run.id} result --csv` prints all."
+        rows.sort(key=lambda row: -row[figures.column])
+        rows = rows[:half] + rows[-half:]
+    cells = [[row[name] for name in headers] for row in rows]
+    return Sheet("The largest figure of each scenario", headers, cells, units, rest)
+
+
+def comparison(run: Run, figures: Figures, largest: Mapping[str, Row]) -> Section:
+    values = {name: row[figures.column] for name, row in largest.items()}
+    blocks: list[Block] = [*_charts(run, figures, values), _sheet(run, figures, largest)]
+    return Section("Scenarios compared", blocks)
+
+
+def failures(run: Run) -> Section:
+    failed = [[s["name"], s["failure"]] for s in record_of(run)["scenarios"] if s["failure"]]
+    more = len(failed) - MOST_ROWS
+    rest = f"{more:,} more are in the run's run.json." * (more > 0)
+    sheet = Sheet("They are in no figure", ["scenario", "why"], failed[:MOST_ROWS], rest=rest)
+    return Section("Scenarios that failed", [sheet] if failed else [])
