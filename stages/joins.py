@@ -14,6 +14,8 @@ from specneed.pipeline.errors import CaseError, Problem
 from specneed.pipeline.tables import CASE
 from specneed.stages.rounding import Floats, Integers
 
+_MOST_CODES_PER_ROW = 16  # up to here, a table of all codes is faster than a sort
+
 
 def codes(column: pd.Series) -> Integers:
     """Positions of a categorical's labels among its categories."""
@@ -41,8 +43,8 @@ def _ranks(columns: Sequence[pd.Series]) -> Integers:
     # A time with a zone would become an array of objects.
     plain = "datetime64[us]" if isinstance(first, pd.DatetimeTZDtype) else None
     values = np.concatenate([column.to_numpy(plain) for column in columns])
-    if values.dtype == np.int64 and int(values.max(initial=0)) - int(values.min(initial=0)) < 2**20:
-        return np.asarray(values - values.min(initial=0))
+    if values.dtype == np.int64 and len(values) and int(values.max()) - int(values.min()) < 2**20:
+        return np.asarray(values - values.min())
     return np.asarray(pd.factorize(values, sort=True)[0] + 1, dtype=np.int64)
 
 
@@ -53,17 +55,30 @@ def _row_codes(frames: Sequence[pd.DataFrame], keys: Sequence[str]) -> Integers:
         size = int(ranks.max(initial=0)) + 1
         if int(combined.max(initial=0)) * size >= 2**62:
             combined = np.unique(combined, return_inverse=True)[1].astype(np.int64)
-        combined = combined * size + ranks
+        combined *= size
+        combined += ranks
     return combined
+
+
+def _numbered(row_codes: Integers) -> tuple[Integers, int]:
+    """Each code's place among the distinct ones, and their count."""
+    size = int(row_codes.max(initial=0)) + 1
+    if size > _MOST_CODES_PER_ROW * len(row_codes):
+        distinct, ids = np.unique(row_codes, return_inverse=True)
+        return ids.astype(np.int64, copy=False), len(distinct)
+    present = np.zeros(size, dtype=bool)
+    present[row_codes] = True
+    distinct = np.flatnonzero(present)
+    places = np.empty(size, dtype=np.min_scalar_type(len(distinct)))
+    places[distinct] = np.arange(len(distinct))
+    return places[row_codes].astype(np.int64), len(distinct)
 
 
 class Groups:
     """The rows of a frame, grouped by key columns and sorted by them."""
 
     def __init__(self, frame: pd.DataFrame, keys: Sequence[str]) -> None:
-        distinct, ids = np.unique(_row_codes([frame], keys), return_inverse=True)
-        self.ids: Integers = ids.astype(np.int64, copy=False)  # each row's group
-        self.count = len(distinct)
+        self.ids, self.count = _numbered(_row_codes([frame], keys))  # each row's group
         # Any row of a group gives its keys. Asking for the first would take a slower, stable sort.
         examples = np.empty(self.count, dtype=np.int64)
         examples[self.ids] = np.arange(len(frame))

@@ -24,7 +24,7 @@ def name_order(labels: pd.Series) -> Integers:
 def sharing_a_start(records: pd.DataFrame) -> Integers:
     """The few rows that may repeat another. One sort of a hash spares comparing every column."""
     hashes = microseconds(records["start"]) * 1_000_003 + codes(records["aes"])
-    ordered = np.sort(hashes)
+    ordered = np.sort(hashes, kind="stable")  # fastest for records in time order
     shared = ordered[1:][ordered[1:] == ordered[:-1]]
     if not len(shared):
         return np.zeros(0, dtype=np.int64)

@@ -78,7 +78,10 @@ def split_by_hour(records: pd.DataFrame, carries: Flags) -> tuple[pd.DataFrame, 
 def _sum_pieces(pieces: pd.DataFrame, elsewhere: Integers) -> pd.DataFrame:
     cells = Groups(pieces, [CASE, *SERVICE_KEYS, "hour"])
     fleet = len(pieces["aes"].cat.categories)
-    seen = np.sort(np.delete(cells.ids * fleet + codes(pieces["aes"]), elsewhere))
+    seen = np.delete(cells.ids * fleet + codes(pieces["aes"]), elsewhere)
+    if cells.count * fleet < 2**31:
+        seen = seen.astype(np.int32)  # sorts twice as fast
+    seen.sort()
     distinct = seen[np.diff(seen, prepend=-1) > 0]
     return cells.keys.assign(
         aes_count=np.bincount(distinct // fleet, minlength=cells.count),
@@ -90,7 +93,7 @@ def _count(
     records: pd.DataFrame, duplicates: Integers, mirrored: Integers, overlaps: pd.DataFrame
 ) -> pd.DataFrame:
     timed = microseconds(records["start"]) % (24 * _HOUR_US) > 0
-    by_case = records.assign(timed=timed).groupby(CASE)
+    by_case = records[[CASE, "start", "end"]].assign(timed=timed).groupby(CASE)
     counts = by_case.agg(
         records=("start", "size"),
         timed=("timed", "sum"),
