@@ -1,6 +1,6 @@
 """M.2091 on 10 and 100 million invented Parquet records, against a bare Dask read and group-by.
 
-Usage: python benchmarks/m2091.py [MILLIONS]     (100 by default; needs 12 GB of temporary disk)
+Usage: python benchmarks/m2091.py [MILLIONS]     (100 by default; needs 10 GB of temporary disk)
 """
 
 import shutil
@@ -98,19 +98,20 @@ def write_study(folder: Path, millions: int) -> None:
     (folder / "study.yaml").write_text(STUDY, encoding="utf-8")
 
 
-def measure(code: str, folder: Path) -> tuple[float, float]:
-    """Seconds and peak resident GB of a new process, with its imports."""
-    started, peak = time.perf_counter(), 0
+def measure(code: str, folder: Path) -> tuple[float, float, float]:
+    """Seconds, CPU seconds and peak resident GB of a new process, with its imports."""
+    started, cpu_s, peak = time.perf_counter(), 0.0, 0
     process = psutil.Popen([sys.executable, "-c", code, str(folder)])
     while process.poll() is None:
         try:
             peak = max(peak, process.memory_info().rss)
+            cpu_s = max(cpu_s, sum(process.cpu_times()[:2]))
         except psutil.Error:
             continue
         time.sleep(0.02)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, "the measured process")
-    return time.perf_counter() - started, peak / 1e9
+    return time.perf_counter() - started, cpu_s, peak / 1e9
 
 
 def main(millions: int = 100) -> None:
@@ -118,12 +119,14 @@ def main(millions: int = 100) -> None:
     for size in (millions // 10, millions):
         with tempfile.TemporaryDirectory() as name:
             write_study(Path(name), size)
-            bare_s, _ = measure(BARE, Path(name))
-            run_s, run_gb = measure(RUN, Path(name))
+            bare_s, bare_cpu_s, _ = measure(BARE, Path(name))
+            run_s, run_cpu_s, run_gb = measure(RUN, Path(name))
         seconds.append(run_s)
         ratio = f"{run_s / bare_s:.1f} times ({run_s:.0f} s, {bare_s:.0f} s)"
+        cpu = f"{run_cpu_s / bare_cpu_s:.1f} times ({run_cpu_s:.0f} s, {bare_cpu_s:.0f} s)"
         rows += [
             (f"{size} million records, against bare Dask", ratio, "at most 5 times"),
+            (f"{size} million records, the same in CPU time", cpu, ""),
             (f"{size} million records, peak memory", f"{run_gb:.1f} GB", "under 4 GB"),
         ]
     growth = f"{seconds[1] / seconds[0]:.1f} times the time"

@@ -38,6 +38,7 @@ from specneed.pipeline.validation import MOST_ROWS_PER_FAULT, Findings, check_ke
 
 _LONG_READ_BYTES = 10_000_000
 _ROWS_PER_SCATTERED_CHUNK = 2_000_000
+_Spans = list[tuple[Labels, int, int]]
 
 
 class SliceBuilder:
@@ -52,22 +53,30 @@ class SliceBuilder:
         self._key_hashes: dict[Labels, list[Words]] = defaultdict(list)
 
     def add(self, rows: Any) -> None:
+        self.store(*self.cut(rows))
+
+    def cut(self, rows: Any) -> tuple[Any, _Spans]:
+        """The half of `add` that keeps no state, so it may overlap the other half."""
         table = self._table
         if table.derived:
             frame = to_frame(rows, table)
             for name, derive in table.derived.items():
                 rows = rows.append_column(name, pa.array(derive(frame)))
-        rows, spans = sort_into_slices(rows, table.per)
+        return sort_into_slices(rows, table.per)
+
+    def store(self, rows: Any, spans: _Spans) -> None:
+        table = self._table
         source = rows
         if self._pack:
             source = self._pack.write(f"{self._chunks:05}", rows, [span[1] for span in spans])
         self._chunks += 1
         words = row_words(rows, list(table.by_name))
-        keys = row_hashes(words[:, [column.key for column in table.columns]])
         for labels, start, count in spans:
             self._hashes[labels].update(words[start : start + count])
             self._pieces[labels].append(Piece(source, start, count))
-            if table.unique:
+        if table.unique:
+            keys = row_hashes(words[:, [column.key for column in table.columns]])
+            for labels, start, count in spans:
                 self._key_hashes[labels].append(keys[start : start + count])
 
     def slices(self) -> dict[Labels, Slice]:
@@ -113,11 +122,12 @@ def _build(chunks: Iterable[Any], builder: SliceBuilder, found: Findings, cores:
     with ThreadPoolExecutor(1) as pool:
         storing: Future[None] | None = None
         for rows in chunks:
-            if storing:
-                storing.result()
             # Rows with faulty numbers are stored too, so that duplicates are listed with them.
             if not found.problems or builder.can_compare_keys(found):
-                storing = pool.submit(builder.add, rows)
+                cut = builder.cut(rows)
+                if storing:
+                    storing.result()
+                storing = pool.submit(builder.store, *cut)
                 if cores.count == 1:
                     storing.result()
         if storing:
