@@ -4,17 +4,15 @@ Usage: python benchmarks/m2091.py [MILLIONS]     (100 by default; needs 10 GB of
 """
 
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
 from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
-import psutil
 import pyarrow as pa
 import pyarrow.parquet as pq
+from measuring import Scoreboard, cold, measure
 
 RECORDS_PER_FILE = 1_000_000
 AIRCRAFT = 15_000
@@ -36,11 +34,6 @@ method: m2091
 growth_pct: 10
 peak_factor: 2
 inputs: {records: records/*.parquet, carriers: carriers.csv, stations: stations.csv}
-"""
-RUN = """
-import sys
-from specneed.flows import run
-run(sys.argv[1], direct=True, workspace=sys.argv[1] + "/workspace")
 """
 # Neither checks, splits records among hours, counts aircraft nor stores anything.
 BARE = """
@@ -98,42 +91,19 @@ def write_study(folder: Path, millions: int) -> None:
     (folder / "study.yaml").write_text(STUDY, encoding="utf-8")
 
 
-def measure(code: str, folder: Path) -> tuple[float, float, float]:
-    """Seconds, CPU seconds and peak resident GB of a new process, with its imports."""
-    started, cpu_s, peak = time.perf_counter(), 0.0, 0
-    process = psutil.Popen([sys.executable, "-c", code, str(folder)])
-    while process.poll() is None:
-        try:
-            peak = max(peak, process.memory_info().rss)
-            cpu_s = max(cpu_s, sum(process.cpu_times()[:2]))
-        except psutil.Error:
-            continue
-        time.sleep(0.02)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, "the measured process")
-    return time.perf_counter() - started, cpu_s, peak / 1e9
-
-
 def main(millions: int = 100) -> None:
-    rows, seconds = [], []
+    board, seconds = Scoreboard(), []
     for size in (millions // 10, millions):
-        with tempfile.TemporaryDirectory() as name:
-            write_study(Path(name), size)
-            bare_s, bare_cpu_s, _ = measure(BARE, Path(name))
-            run_s, run_cpu_s, run_gb = measure(RUN, Path(name))
-        seconds.append(run_s)
-        ratio = f"{run_s / bare_s:.1f} times ({run_s:.0f} s, {bare_s:.0f} s)"
-        cpu = f"{run_cpu_s / bare_cpu_s:.1f} times ({run_cpu_s:.0f} s, {bare_cpu_s:.0f} s)"
-        rows += [
-            (f"{size} million records, against bare Dask", ratio, "at most 5 times"),
-            (f"{size} million records, the same in CPU time", cpu, ""),
-            (f"{size} million records, peak memory", f"{run_gb:.1f} GB", "under 4 GB"),
-        ]
-    growth = f"{seconds[1] / seconds[0]:.1f} times the time"
-    rows.append(("Ten times the records", growth, "linear: about 10 or less"))
-    print("| Measure | Figure | Target |\n|---|---|---|")
-    for row in rows:
-        print(f"| {' | '.join(row)} |")
+        with tempfile.TemporaryDirectory() as folder:
+            write_study(Path(folder), size)
+            bare, run = measure([sys.executable, "-c", BARE, folder]), cold("run", folder)
+        seconds.append(run.seconds)
+        name, times = f"{size} million records", f"{run.seconds:.0f} s / {bare.seconds:.0f} s"
+        board.at_most(f"{name}, against bare Dask", run.seconds / bare.seconds, 5, times)
+        board.at_most(f"{name}, peak GB", run.peak_gb, 4, f"bare Dask: {bare.peak_gb:.1f}")
+    times = f"{seconds[1]:.0f} s / {seconds[0]:.0f} s"
+    board.at_most("time for ten times the records", seconds[1] / seconds[0], 12, times)
+    board.show()
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from specneed.pipeline.slices import Labels
 from specneed.pipeline.tables import BUCKET
 
 _MOST_PER_KIND = 3
+_MOST_ROWS = 10  # named for one fault
 _UNSTATED = {("region", "all"), ("year", 0)}
 
 
@@ -50,4 +51,17 @@ def condense_problems(found: Iterable[tuple[str, str, Problem]]) -> list[Problem
     places: dict[Problem, list[tuple[str, str]]] = {}
     for scenario, case, problem in found:
         places.setdefault(problem, []).append((scenario, case))
-    return [replace(each, cause=each.cause + _where(where)) for each, where in places.items()]
+    alike: dict[Problem, list[Problem]] = {}
+    for problem, where in places.items():
+        placed = replace(problem, cause=problem.cause + _where(where))
+        alike.setdefault(replace(placed, row=None, value=None), []).append(placed)
+    return [problem for problems in alike.values() for problem in _first_rows(problems)]
+
+
+def _first_rows(problems: Sequence[Problem]) -> list[Problem]:
+    """One fault may show in every bucket of a large table."""
+    ordered = sorted(problems, key=lambda problem: problem.row or 0)
+    if len(ordered) <= _MOST_ROWS:
+        return ordered
+    more = replace(ordered[_MOST_ROWS], cause="more rows with this fault start here", value=None)
+    return [*ordered[:_MOST_ROWS], more]

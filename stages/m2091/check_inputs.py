@@ -79,9 +79,10 @@ def _unserved(
 
 def _duplicates(records: pd.DataFrame) -> Problems:
     repeated = records.take(find_duplicates(records, sharing_a_start(records)))
+    cause = (
+        "duplicate of an earlier record in every column; remove it, or set duplicate_records to "
+        "keep or drop"
+    )
     for row in repeated.groupby(CASE).head(MOST_ROWS_NAMED).to_dict("records"):
-        cause = (
-            f"duplicate record: an earlier one of {row['aes']} at {row['start'].isoformat()} is "
-            "the same in every column; remove it, or set duplicate_records to keep or drop"
-        )
-        yield row[CASE], Problem(cause, table="records", row=row[ROW])
+        record = f"{row['aes']} at {row['start'].isoformat()}"
+        yield row[CASE], Problem(cause, table="records", row=row[ROW], value=record)

@@ -213,11 +213,20 @@ def test_duplicates_are_named_unless_the_study_decides(tmp_path):
     same_instant = f"{DAY}T12:00:00+02:00,{DAY}T10:30:00Z,b,g,A1,voice,,"
     other_volumes = [f"{DAY} 10:00,{DAY} 10:00,b,g,A1,data,{kbit},0" for kbit in (1, 2)]
     folder = study(tmp_path, CALL, *other_volumes, same_instant)
-    assert refusal(folder, tmp_path).startswith("records.csv, row 5: duplicate record")
+    named = f"records.csv, row 5, value 'A1 at {DAY}T10:00:00+00:00': duplicate"
+    assert refusal(folder, tmp_path).startswith(named)
     result = compute(folder, tmp_path, "duplicate_records=keep,drop")
     assert result.table("hourly")["traffic_minutes"].tolist() == [60, 0, 30, 0]
     assert result.table("hourly")["forward_kbit"].tolist() == [0, 3, 0, 3]
     assert len(result.warnings) == 2
+
+
+def test_a_fault_of_many_records_names_the_first_few(tmp_path):
+    calls = [CALL.replace("A1", f"A{n}") for n in range(100)]
+    lines = refusal(study(tmp_path, *calls, *calls), tmp_path).splitlines()
+    assert len(lines) == 12
+    assert "row 102" in lines[1]
+    assert "row 112: more rows" in lines[-1]
 
 
 def test_an_ambiguous_date_is_named_until_its_order_is_given(tmp_path):
