@@ -73,7 +73,7 @@ def _write_pairs(book: Book, name: str, title: str, pairs: list[tuple[str, Any]]
     if len(pairs) > writing.MOST_ROWS:
         pairs = [("", f"Too long for a sheet; see {STUDY_FILE} in the run's folder")]
     for row, pair in enumerate(pairs, HEADER_ROW + 1):
-        sheet.write_row(row, pair, "wrapped")
+        sheet.write_wrapped(row, pair)
 
 
 def _column(field: Any) -> Column:

@@ -54,6 +54,8 @@ class Computation:
         checker.run(partial(without_dask, self._cores.count), Progress())
         for member, twin in zip(self.members, checked, strict=True):
             member.problems, member.error = twin.problems, twin.error
+            if twin.outputs and member.scenario.inputs.keys() <= twin.tables.keys():
+                self.loader.check_scopes(member.scenario, twin.tables)  # with any derived years
         self._check_notes = [note for member in checked for note in member.notes]
         self.runner = Runner(method.steps, self.members, self._store, f"{method.name}-")
 

@@ -82,13 +82,15 @@ class Loader:
                 else:
                     self.findings.warnings.append(found)
         given = tuple(map(scenario.inputs.get, self._method.input_by_name))
-        complete = len(tables) == len(given)
+        # The study's regions and years are known once the tables that name them are sound.
+        streamed = (table.name for table in self._method.inputs if table.per)
+        complete = tables.keys() >= {*streamed, *self._method.cases_from}
         naming = [tables.get(name) for name in self._method.cases_from]
         if naming and all(naming):
             tables[CASES.name] = list_cases([t for t in naming if isinstance(t, Parameters)])
         if given not in self._scopes_checked and complete:
             self._scopes_checked.add(given)
-            self._check_scopes(scenario, tables)
+            self.check_scopes(scenario, tables)
         return tables
 
     def load(self, name: str, given: Input | None, edits: tuple[Edit, ...] = ()) -> Data | None:
@@ -146,17 +148,15 @@ class Loader:
             self._store, table, key, lambda pack: fill(pack, chunks_of(original)), found
         )
 
-    def _check_scopes(self, scenario: Scenario, tables: dict[str, Data]) -> None:
+    def check_scopes(self, scenario: Scenario, tables: dict[str, Data]) -> None:
         """A parameter row for a region or year that the study lacks would be ignored."""
         labels: dict[str, set[Any]] = {"region": set(), "year": set()}
-        for data in tables.values():
-            if isinstance(data, Sliced):
-                for column in labels.keys() & data.per:
-                    labels[column].update(each[data.per.index(column)] for each in data.slices)
-        steps = [step for step in self._method.steps if step.applies(scenario.inputs)]
-        years_are_derived = any("year" in set(t.per) - set(s.per) for s in steps for t in s.outputs)
+        for sliced in tables.values():
+            if isinstance(sliced, Sliced):
+                for column in labels.keys() & sliced.per:
+                    labels[column].update(each[sliced.per.index(column)] for each in sliced.slices)
         for name, given in scenario.inputs.items():
-            data = tables[name]
+            data = tables.get(name)
             if not isinstance(data, Parameters):
                 continue
             for region, row in zip(data.regions, data.rows[ROW].to_pylist(), strict=True):
@@ -164,7 +164,7 @@ class Loader:
                     cause = f"the study has no such region; {suggest(region, labels['region'])}"
                     self.findings.problems.append(given.locate(cause, row, "region", region))
             unused = sorted({year for year in data.years if year is not None} - labels["year"])
-            if unused and (labels["year"] or not years_are_derived):
+            if unused and labels["year"]:  # else they are derived, and not known yet
                 cause = f"rows for {', '.join(map(str, unused))} are unused: the study lacks these"
                 self.findings.warnings.append(str(given.locate(cause, None, "year", None)))
 

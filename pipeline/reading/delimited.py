@@ -40,7 +40,8 @@ def _line(file: io.TextIOWrapper) -> str:
 def _blocks(file: io.TextIOWrapper, start: str) -> Iterator[str]:
     """Whole rows: a block does not end within quotes."""
     while text := start + file.read(CHARACTERS_PER_BLOCK) + _line(file):
-        start, more = "", []
+        start = ""
+        more: list[str] = []
         quotes = text.count('"') if '"' in text else 0
         while quotes % 2 and len(more) < _MOST_LINES_PER_CELL:
             more.append(_line(file))

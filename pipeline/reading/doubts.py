@@ -71,7 +71,7 @@ class Doubts:
         for name, labels in self._labels.items():
             seen: dict[str, str] = {}
             for text in labels:
-                if (first := seen.setdefault(folded_label(text), text)) != text:
+                if (first := seen.setdefault(folded_label(text).rstrip(".,;"), text)) != text:
                     cause = (
                         f"{first!r} and {text!r} count as two; if they are one, spell them alike"
                     )

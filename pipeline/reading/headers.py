@@ -28,21 +28,22 @@ Layout = dict[str, Heading]  # by the name of the table's column
 
 def folded(name: str) -> str:
     """A name without its case, spaces and punctuation."""
-    plain = unicodedata.normalize("NFKC", name).replace("Bps", "byte/s").casefold()
+    plain = unicodedata.normalize("NFKC", name)
+    plain = re.sub(r"(?<=[kKMGT])Bps", "byte/s", plain).casefold()  # MBps is not Mbps
     return re.sub(r"[\W_]", "", plain.replace("%", "pct").replace("/", "per"))
 
 
 def nearly(name: str, other: str) -> bool:
     """Whether one looks like a slip for the other, or like a longer or shorter form of it."""
     short, long = sorted((folded(name), folded(other)), key=len)
-    if len(short) >= 4 and long.startswith(short):
+    if len(short) >= 4 and short in long:
         return True
     return difflib.SequenceMatcher(None, short, long).ratio() >= 0.75
 
 
 @cache
 def _spellings(columns: tuple[Column, ...]) -> dict[str, tuple[str, Fraction]]:
-    spellings = {}
+    spellings: dict[str, tuple[str, Fraction]] = {}
     for column in columns:
         spellings |= {folded(name): (column.name, by) for name, by in other_units(column)}
         spellings[folded(column.name + column.unit)] = (column.name, Fraction(1))
@@ -71,6 +72,12 @@ def best_header(rows: Iterable[Sequence[str]], table: Table) -> tuple[int, int]:
         if names and names >= required:
             break
     return best
+
+
+def has_header(rows: Iterable[Sequence[str]], table: Table) -> bool:
+    """Whether a row names every column that the table requires."""
+    required = {column.name for column in table.columns if not column.optional}
+    return any(required <= {name for name, _ in _matches(row, table)} for row in rows)
 
 
 def find_header(rows: Sequence[Sequence[str]], table: Table) -> int:

@@ -10,7 +10,9 @@ import pyarrow.compute as pc
 from specneed.pipeline.reading.sources import Mark
 
 _PLAIN = str.maketrans(
-    "\xa0\u202f\u2009\u2019\u2212０１２３４５６７８９．，％", "   '-0123456789.,%", "\u200b\ufeff"
+    "\xa0\u202f\u2009\u2019\u2212－０１２３４５６７８９．，％",
+    "   '--0123456789.,%",
+    "\u200b\ufeff",
 )
 _SET_MARK = "set read.decimal to point or comma"
 AMBIGUOUS = r"^\D*[1-9]\d{0,2}[.,]\d{3}[^\deE.,]*$"  # 1,234 and 1.234, but not 0,234 or 1234,567

@@ -62,7 +62,10 @@ def _value(key: str, cell: Cell) -> Any:
 def _path(key: str) -> list[str]:
     """Only these sections need nesting; the study's reader splits the other keys itself."""
     head = key.partition(".")[0]
-    return key.split(".", {"scenarios": 2, "uncertainty": 1, "inputs": 2}.get(head, 0))
+    if head == "scenarios" and key.count(".") > 1:
+        _, name, rest = key.split(".", 2)
+        return [head, name, *_path(rest)]
+    return key.split(".", {"scenarios": 1, "uncertainty": 1, "inputs": 2}.get(head, 0))
 
 
 def _put(content: dict[str, Any], key: str, value: Any) -> None:

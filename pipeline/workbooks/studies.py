@@ -3,10 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from specneed.pipeline.errors import InputError, Problem, suggest
+from specneed.pipeline.layers import flattened
 from specneed.pipeline.method import Method
-from specneed.pipeline.reading.headers import COMMENT, best_header, folded, nearly
+from specneed.pipeline.reading.headers import COMMENT, folded, has_header, nearly
 from specneed.pipeline.study import StudyFile
 from specneed.pipeline.tables import Table
 from specneed.pipeline.workbooks.settings_sheet import SETTINGS, read_settings
@@ -21,10 +23,19 @@ def may_be_left_out(table: Table, method: Method) -> bool:
 
 
 def _resembles(path: Path, sheet: str, table: Table) -> bool:
-    if nearly(sheet, table.name):
-        return True
-    needed = sum(not column.optional for column in table.columns)
-    return best_header(top_rows(sheet_rows(path, sheet))[1], table)[0] >= max(needed, 2)
+    return nearly(sheet, table.name) or has_header(top_rows(sheet_rows(path, sheet))[1], table)
+
+
+def _named_sheets(content: dict[str, Any], file: str) -> set[str]:
+    """The sheets that settings name. A `sheet` without a `file` is one of this workbook."""
+
+    def mappings(parent: Any) -> list[dict[str, Any]]:
+        children = parent.values() if isinstance(parent, dict) else ()
+        return [each for each in children if isinstance(each, dict)]
+
+    layers = [content, *mappings(content.get("scenarios"))]
+    stated = (each for layer in layers for each in mappings(layer.get("inputs")) if "sheet" in each)
+    return {folded(str(each["sheet"])) for each in stated if each.setdefault("file", file) == file}
 
 
 def _study(path: Path, name: str, find_method: Callable[[str], Method]) -> StudyFile:
@@ -39,9 +50,12 @@ def _study(path: Path, name: str, find_method: Callable[[str], Method]) -> Study
         )
     content = read_settings(path, sheets.pop(SETTINGS), name)
     method = find_method(str(content.get("method") or ""))
+    method = method.for_keys([*dict(flattened(content)), *sheets.values()])
     inputs = content.setdefault("inputs", {})
     if not isinstance(inputs, dict):
         raise InputError("inputs: write the settings as inputs.TABLE")
+    for named in _named_sheets(content, path.name):
+        sheets.pop(named, None)
     problems, warnings = [], []
     for table in method.inputs:
         sheet, stated = sheets.pop(folded(table.name), ""), inputs.get(table.name, {})
@@ -52,8 +66,6 @@ def _study(path: Path, name: str, find_method: Callable[[str], Method]) -> Study
         else:
             warnings.append(f"{name}: ignored the sheet {sheet}, since inputs.{table.name} is set")
     for sheet in sheets.values():
-        if any(isinstance(each, dict) and each.get("sheet") == sheet for each in inputs.values()):
-            continue
         # A default table would silently stand in for a sheet that is misnamed.
         meant = [
             t.name for t in method.inputs if t.name not in inputs and _resembles(path, sheet, t)

@@ -3,6 +3,7 @@
 import datetime
 import math
 import secrets
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,8 +23,12 @@ _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 13},
     "note": {"italic": True, "font_color": "#555555", "font_size": 9, "text_wrap": True},
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F4E79"},
-    "text": {"num_format": "@"},  # so that a typed 01 or 1-2 stays what it is
-    "guarded": {"num_format": "@", "quote_prefix": True},  # stays text when it is edited, too
+    "text": {"num_format": "@", "indent": 1},  # so that a typed 01 or 1-2 stays what it is
+    "guarded": {
+        "num_format": "@",
+        "indent": 1,
+        "quote_prefix": True,
+    },  # stays text when it is edited, too
     "wrapped": {"text_wrap": True, "valign": "top", "align": "left"},
     "time": {"num_format": "yyyy-mm-dd hh:mm:ss"},
 }
@@ -35,6 +40,7 @@ class Sheet:
     def __init__(self, sheet: Any, styles: dict[str, Any]) -> None:
         self._sheet = sheet
         self._styles = styles
+        self._widths: Sequence[int] = ()
 
     def _write_text(self, row: int, column: int, text: str, style: str) -> None:
         if len(text) > _MOST_CELL_CHARACTERS:
@@ -69,15 +75,25 @@ class Sheet:
         widths = widths or [max(len(c.name) + 3, 20 if c.kind == "time" else 16) for c in columns]
         for at, (column, width) in enumerate(zip(columns, widths, strict=True)):
             self._sheet.set_column(at, at, min(width, 100), self._styles.get(column.kind))
-        lines = max(len(note) // width + 1 for note, width in zip(notes, widths, strict=True))
-        if any(notes):
-            self._sheet.set_row(1, 12 * min(lines + 1, 10))
+        self._widths = widths
+        self._fit_height(1, notes)
         self._sheet.freeze_panes(HEADER_ROW + 1, 0)
         self._sheet.set_landscape()
         self._sheet.fit_to_pages(1, 0)
         self.write_row(0, [title], "title")
         self.write_row(1, notes, "note")
         self.write_row(HEADER_ROW, [column.name for column in columns], "header")
+
+    def _fit_height(self, row: int, values: Sequence[Any]) -> None:
+        """Not every spreadsheet does this by itself."""
+        pairs = zip(values, self._widths, strict=True)
+        lines = max(len(textwrap.wrap(str(value or "")[:2000], width)) for value, width in pairs)
+        if lines > 1:
+            self._sheet.set_row(row, 15 * min(lines, 20))
+
+    def write_wrapped(self, row: int, values: Sequence[Any]) -> None:
+        self._fit_height(row, values)
+        self.write_row(row, values, "wrapped")
 
     def write_table(self, parts: Iterable[Any]) -> None:
         """Arrow tables, under the header."""

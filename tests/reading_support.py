@@ -1,0 +1,50 @@
+"""A small table, and LibreOffice, for the tests of files and workbooks."""
+
+import shutil
+import subprocess
+from typing import NamedTuple
+
+import pytest
+
+from specneed.pipeline.reading.sources import Input, Source
+from specneed.pipeline.reading.typed import read_chunks
+from specneed.pipeline.tables import Column, label, parameter_table
+from specneed.pipeline.validation import Findings
+
+TABLE = parameter_table(
+    "t",
+    "A table for tests",
+    label("layer", "Layer", ("macro", "micro", "hotspot")),
+    Column("multicast", "flag", optional=True, default=False),
+    Column("bit_rate_kbps", unit="kbit/s", minimum=0),
+    Column("coverage_pct", unit="%", minimum=0, maximum=100, fraction_is_suspect=True),
+)
+needs_libreoffice = pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+
+
+class Read(NamedTuple):
+    rows: list
+    problems: list
+    warnings: list
+
+
+def read(given, sheet="", **options):
+    if not isinstance(given, Input):
+        given = Input((Source(given.name, given, sheet),), tuple(options.items()))
+    found = Findings()
+    rows = [row for chunk in read_chunks(given, TABLE, found) for row in chunk.to_pylist()]
+    values = [tuple(row[name] for name in TABLE.by_name) for row in rows]
+    return Read(values, list(map(str, found.problems)), found.warnings)
+
+
+def read_text(folder, content, name="t.csv", **options):
+    (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return read(folder / name, **options)
+
+
+def saved_by_libreoffice(paths, folder, extension):
+    """The files, opened and saved again in `folder`."""
+    profile = f"-env:UserInstallation={(folder.parent / 'profile').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", extension, "--outdir", folder]
+    subprocess.run([*command, *paths], check=True, capture_output=True, timeout=300)
+    return [folder / f"{path.stem}.{extension}" for path in paths]
