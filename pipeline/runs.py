@@ -106,10 +106,17 @@ def table_parts(run: Run, name: str, where: Mapping[str, Any] | None = None) -> 
     import pyarrow.compute as pc
     import pyarrow.parquet as pq
 
-    for path in table_files(run, name):
+    def may_match(file: Any) -> bool:
+        """Most files of a large table lack the scenario or region, which one column tells."""
+        picked = {"scenario", "region"}.intersection(where or (), file.schema_arrow.names)
+        return all((where or {})[c] in file.read([c])[c].unique().to_pylist() for c in picked)
+
+    paths = table_files(run, name)
+    for path in paths:
         try:
             with pq.ParquetFile(path) as file:
-                rows = file.read()
+                wanted = len(paths) == 1 or may_match(file)
+                rows = file.read() if wanted else file.schema_arrow.empty_table()
         except (OSError, pa.ArrowException) as error:
             raise InputError(Problem(f"the stored table is damaged: {error}", str(path))) from None
         for column, label in (where or {}).items():

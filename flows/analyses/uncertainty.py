@@ -53,14 +53,15 @@ def _sobol_rows(values: Floats, keys: Sequence[str], seed: int) -> Iterator[list
     """Saltelli's estimates for one figure, with bootstrap standard errors."""
     from scipy.stats import sobol_indices
 
-    blocks = values.reshape(len(keys) + 2, 1, -1)
+    # The figure is given twice, since SciPy fails on one figure with one input.
+    blocks = values.reshape(len(keys) + 2, 1, -1).repeat(2, axis=1)
     count = blocks.shape[-1]
 
     def indices(picked: Any) -> Floats:
         a, b, *mixed = blocks[..., picked]
         given = {"f_A": a, "f_B": b, "f_AB": np.array(mixed)}
         found = sobol_indices(func=given, n=count)  # type: ignore[call-overload, arg-type, unused-ignore]
-        return np.array([np.ravel(found.first_order), np.ravel(found.total_order)])
+        return np.reshape([found.first_order, found.total_order], (2, 2, -1))[:, 0]
 
     if np.ptp(values) <= 1e-9 * np.abs(values).max():
         yield from ([key, *[math.nan] * 4] for key in keys)  # no variance to share out

@@ -45,6 +45,7 @@ class Sheet(NamedTuple):
     units: Mapping[str, str] = {}
     rest: str = ""
     levels: Sequence[int] = ()  # how far each row is indented
+    keys: Sequence[str] = ()  # the headers that tell its rows apart
 
 
 Block = Tile | Text | Items | Facts | Chart | Sheet

@@ -50,11 +50,16 @@ def name_rows(axes: Axes, labels: Sequence[object]) -> None:
     axes.grid(axis="x")
 
 
-def _row_axes(labels: Sequence[object], unit: str, has_legend: bool) -> Axes:
+def _row_axes(labels: Sequence[object], unit: str) -> Axes:
     row_in = 0.36 if any("\n" in fitted(each) for each in labels) else 0.26
-    axes = new_axes(0.8 + 0.4 * has_legend + row_in * len(labels), xlabel=unit)
+    axes = new_axes(0.7 + row_in * len(labels), xlabel=unit)
     name_rows(axes, labels)
     return axes
+
+
+def _rounded(value: float) -> str:
+    """A tenth is fine enough for a part, unless the part is small itself."""
+    return number(round(value, 1) if abs(value) >= 1 else float(f"{value:.2g}"))
 
 
 def _write_ends(axes: Axes, ends: Any, texts: Sequence[str]) -> None:
@@ -69,11 +74,12 @@ def bars(
     unit: str,
     mark: Mark | None = None,
     with_sums: bool = True,
+    colours: Sequence[str] = COLOURS,
 ) -> Axes:
     """One row for each label, with the series stacked in it."""
-    axes = _row_axes(labels, unit, len(series) > 1 or bool(mark))
+    axes = _row_axes(labels, unit)
     ends = np.zeros(len(labels))
-    for (name, values), colour in zip(series.items(), COLOURS, strict=False):
+    for (name, values), colour in zip(series.items(), colours, strict=False):
         style: Any = {"color": colour, "edgecolor": "white", "linewidth": 0.5}
         axes.barh(range(len(labels)), values, 0.7, ends, label=legend_label(name), **style)
         ends = ends + values
@@ -90,12 +96,12 @@ def bars(
 def waterfall(parts: Mapping[str, float], total_label: str, unit: str) -> Axes:
     """Each part starts where the one before it ends."""
     values, ends = list(parts.values()), list(accumulate(parts.values()))
-    axes = _row_axes([*parts, total_label], unit, has_legend=True)
+    axes = _row_axes([*parts, total_label], unit)
     starts, rows = [0, *ends[:-1]], np.arange(len(parts))
     axes.barh(rows, values, 0.6, starts, color=ORANGE)
     axes.barh(len(parts), ends[-1], 0.6, color=BLUE)
     axes.vlines(ends, rows - 0.3, rows + 1.3, color=GREY, linewidth=0.8)
-    texts = [f"{'+' * (row > 0 and v >= 0)}{number(v)}" for row, v in enumerate(values)]
+    texts = [f"{'+' * (row > 0 and v >= 0)}{_rounded(v)}" for row, v in enumerate(values)]
     _write_ends(axes, [*np.maximum(starts, ends), ends[-1]], [*texts, number(ends[-1])])
     low, high = min(0, *ends), max(0, *ends)
     axes.set_xlim(low, high + ((high - low) * 0.3 or 1))
@@ -111,7 +117,7 @@ def ranges(
     mark: Mark | None = None,
 ) -> Axes:
     """`spans` has (low, middle, high) for each label; `names` are of the span and the middle."""
-    axes, rows = _row_axes(labels, unit, has_legend=True), range(len(labels))
+    axes, rows = _row_axes(labels, unit), range(len(labels))
     low, middle, high = zip(*spans, strict=True)
     axes.hlines(rows, low, high, color=COLOURS[4], linewidth=7, label=legend_label(names[0]))
     axes.plot(middle, rows, "D", color=INK, label=legend_label(names[1]))
@@ -129,12 +135,12 @@ def curves(
     x_mark: Mark | None = None,
     y_mark: Mark | None = None,
     points: bool = False,
-    height_in: float = 2.9,
+    height_in: float = 2.7,
     log_x: bool = False,
     **limits: tuple[float | None, float | None],
 ) -> Axes:
     """With `points`, nothing is known between them, so the line is faint."""
-    axes = new_axes(height_in + 0.15 * (len(series) - 1), xlabel=xlabel, ylabel=ylabel)
+    axes = new_axes(height_in, xlabel=xlabel, ylabel=ylabel)
     for (name, (x, y)), colour, dash in zip(series.items(), COLOURS, DASHES, strict=False):
         style: Any = {"color": colour, "linestyle": dash, "linewidth": 0.7 if points else 1.6}
         marker = "o" if points and len(x) <= 100 else ""

@@ -1,8 +1,8 @@
 """The one style of all charts, and their way from Matplotlib to lean SVG."""
 
 import io
+import math
 import re
-import textwrap
 import warnings
 from collections.abc import Callable
 from copy import deepcopy
@@ -29,6 +29,7 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = COLOURS = (
 INK, GREY = "#1b1f24", "#8a929b"
 DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (1, 3)))  # for print without colour
 WIDTH_IN = 4.6  # half a page, or the whole of a phone
+_LEGEND_LETTERS = 60  # in one row
 _STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "specneed",
@@ -45,9 +46,12 @@ _STYLE = {
     "grid.color": "#e3e6ea",
     "legend.frameon": False,
     "legend.columnspacing": 1.2,
+    "legend.handlelength": 1.6,
+    "legend.handletextpad": 0.5,
     "lines.markersize": 4,
 }
 _NOT_IN_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
+_AFTER_A_BREAK = re.compile(r"(?<=[ =])|(?<=\D\.)")
 _SPARE_DIGITS = re.compile(r"(\.\d\d)\d+")
 _Arguments = ParamSpec("_Arguments")
 
@@ -61,10 +65,14 @@ def fitted(label: object, width: int = 24, lines: int = 2) -> str:
     text, most = " ".join(plain(label).split()), width * lines
     if len(text) > most:
         text = f"{text[: most // 2 - 1]}…{text[-(most // 2) :]}"
-    wrapped = textwrap.wrap(text, width)
-    if len(wrapped) > lines:
+    wrapped = [""]
+    for word in _AFTER_A_BREAK.split(text):
+        if wrapped[-1] and len(wrapped[-1] + word.rstrip()) > width:
+            wrapped.append("")
+        wrapped[-1] += word
+    if len(wrapped) > lines or max(map(len, wrapped)) > width + 1:
         wrapped = [text[start : start + width] for start in range(0, len(text), width)]
-    return "\n".join(wrapped)
+    return "\n".join(line.strip() for line in wrapped)
 
 
 def new_axes(height_in: float = 3, **labels: str) -> Axes:
@@ -80,8 +88,12 @@ def add_legend(axes: Axes) -> None:
     named: list[Any] = [each for each in handles if str(each.get_label()).endswith(" ")]
     labels = [each.get_label().strip() for each in named]
     if named:
-        columns = max(1, min(4, 54 // (max(map(len, labels)) + 6)))
-        axes.figure.legend(named, labels, loc="outside lower center", ncols=columns)
+        in_one_row = sum(len(label) + 6 for label in labels) <= _LEGEND_LETTERS
+        columns = len(labels) if in_one_row else _LEGEND_LETTERS // (max(map(len, labels)) + 6)
+        figure = axes.figure
+        assert isinstance(figure, Figure)
+        figure.legend(named, labels, loc="outside lower center", ncols=columns)
+        figure.set_figheight(figure.get_figheight() + 0.1 + 0.2 * math.ceil(len(labels) / columns))
 
 
 def legend_label(label: object) -> str:

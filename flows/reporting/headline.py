@@ -1,4 +1,4 @@
-"""The headline figures in a run's table `result`, whatever its method."""
+"""A run's headline figures, whatever its method."""
 
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from specneed.pipeline.runs import Run, record_of, table_entry
 
 
 class Figures(NamedTuple):
+    table: str
     column: str
     unit: str
     keys: list[str]  # what tells one scenario's figures apart
@@ -17,10 +18,10 @@ class Figures(NamedTuple):
         return place(row, *self.keys)
 
 
-def figures_of(run: Run) -> Figures:
-    record, entry = record_of(run), table_entry(run, "result")
+def figures_of(run: Run, table: str = "result") -> Figures:
+    record, entry = record_of(run), table_entry(run, table)
     headline, first = record["headline"], record["scenarios"][0]
-    rows = rows_of(run, "result", **headline["where"])
+    rows = rows_of(run, table, **headline["where"])
     column = headline["value"]
     if "efficiency_bps_per_hz" in entry["units"] and all(row[column] is None for row in rows):
         column = "efficiency_bps_per_hz"  # a simulated network that is alone has no I/N
@@ -30,4 +31,4 @@ def figures_of(run: Run) -> Figures:
             by_scenario.setdefault(row.get("scenario", first["name"]), []).append(row)
     others = {"scenario", *first["swept"], *headline["where"]}
     keys = [key for key in entry["keys"] if key not in others]
-    return Figures(column, entry["units"][column], keys, by_scenario)
+    return Figures(table, column, entry["units"][column], keys, by_scenario)

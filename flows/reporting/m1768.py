@@ -7,6 +7,7 @@ from specneed.flows.explanations.trace import Row, View, largest, place
 from specneed.flows.formatting import number
 from specneed.flows.reporting.blocks import Block, Chart, Section, Sheet, Text
 from specneed.flows.reporting.charts import MOST_BARS, Mark, bars, curves
+from specneed.flows.reporting.drawing import COLOURS, INK
 from specneed.flows.reporting.sheets import table_sheet
 from specneed.pipeline.runs import read_table
 from specneed.stages.m1768.labels import IMT_RATGS, LAYERS, TERMS_OF_SCOPE
@@ -70,7 +71,9 @@ def _shares_chart(caption: str, kbps: dict[str, dict[str, float]], names: list[s
     sums = {environment: sum(each.values()) for environment, each in kbps.items()}
     labels = [f"{name}: {number(float(f'{each / 1000:.3g}'))}" for name, each in sums.items()]
     series = {name: [100 * kbps[e].get(name, 0) / sums[e] for e in kbps] for name in names}
-    return Chart(caption, bars(labels, series, "% of the traffic", with_sums=False))
+    colours = [*COLOURS[: len(names) - 1], INK]  # the last is what is unserved
+    svg = bars(labels, series, "% of the traffic", with_sums=False, colours=colours)
+    return Chart(caption, svg)
 
 
 def _layer_kbps(view: View, where: Row, balance: list[Row]) -> dict[str, dict[str, float]]:
@@ -137,7 +140,7 @@ def plausibility(view: View) -> Section:
         f" {number(assumed['days_per_month'])} days a month"
     )
     headers = ["measure", "highest", "threshold", "verdict", "where", "busy hour"]
-    sheet = Sheet(caption, headers, rows, {"busy hour": "% of a day's traffic"})
+    sheet = Sheet(caption, headers, rows, {"busy hour": "% of a day"})
     return Section("Is the market plausible?", [sheet] if rows else [])
 
 

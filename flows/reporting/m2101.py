@@ -1,6 +1,6 @@
 """The sections of an M.2101 run."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -53,7 +53,7 @@ def verdict_tiles(view: View) -> Iterator[Tile]:
 
 def layout(view: View) -> Section:
     rows = _frame(view, "layout")
-    caption = "The first snapshot, from above; a stroke shows where a sector faces"
+    caption = "The first snapshot, with each sector's bearing"
     blocks = [Chart(caption, network_map(rows))]
     if rows["kind"].isin(OTHER_SYSTEM).any():
         blocks.append(Chart("The network and the other system", surroundings_map(rows)))
@@ -90,11 +90,11 @@ def _percentiles(view: View) -> Sheet:
     headers = ["quantity", "unit", *(f"{number(p)} %" for p in rows["percentile"].unique())]
     groups = rows.groupby(["quantity", "unit"], sort=False)
     cells = [[*labels, *own["value"].tolist()] for labels, own in groups]
-    return Sheet("Percentiles; an empty cell is no power at all", headers, cells)
+    return Sheet("Percentiles; an empty cell is no power at all", headers, cells, keys=headers[:2])
 
 
-def distributions(view: View, compared: Sequence[str]) -> Section:
-    """`compared` names the scenarios whose curves are drawn."""
+def distributions(view: View, compared: Mapping[str, str]) -> Section:
+    """`compared` has the scenarios whose curves are drawn, and their labels."""
     frames = {name: _frame(View(view.run, name), "cdf") for name in compared}
     units = {q: unit for each in frames.values() for q, unit in each[["quantity", "unit"]].values}
     criteria = {View(view.run, name).settings["criterion"]["i_over_n_db"] for name in compared}
@@ -103,7 +103,7 @@ def distributions(view: View, compared: Sequence[str]) -> Section:
         series: dict[str, Any] = {}
         for name, frame in frames.items():
             own = frame[frame["quantity"] == quantity]
-            series[name if len(frames) > 1 else ""] = (own["value"], own["percentile"])
+            series[compared[name] if len(frames) > 1 else ""] = (own["value"], own["percentile"])
         judged = quantity.endswith("i_over_n") and "worst" not in quantity and len(criteria) == 1
         mark = Mark("criterion", *criteria) if judged else None
         svg = curves(series, unit, "At or below, %", x_mark=mark, height_in=2.3, ylim=(0, 100))

@@ -1,6 +1,5 @@
 """Puts a run's sections in order, and renders them as one page."""
 
-from collections.abc import Sequence
 from importlib.resources import files
 from itertools import count
 from typing import Any
@@ -15,7 +14,8 @@ from specneed.flows.formatting import cell
 from specneed.flows.methods import find_method
 from specneed.flows.reporting import provenance
 from specneed.flows.reporting.analyses import SECTIONS_OF_KIND
-from specneed.flows.reporting.blocks import Section, Sheet
+from specneed.flows.reporting.blocks import Section
+from specneed.flows.reporting.columns import pieces
 from specneed.flows.reporting.drawing import inline_svg, plain
 from specneed.flows.reporting.studies import study_sections
 from specneed.pipeline.runs import COMPUTED, Run, record_of
@@ -44,15 +44,6 @@ def _shown(value: Any) -> str:
     return text if len(text) <= _MOST_LETTERS else f"{text[:_MOST_LETTERS]}…"
 
 
-def _column_classes(sheet: Sheet) -> list[str]:
-    def of(values: Sequence[Any]) -> str:
-        if any(isinstance(each, int | float) and not isinstance(each, bool) for each in values):
-            return "number"
-        return "prose" if max(len(str(each)) for each in values) > 24 else "word"
-
-    return [of(column) for column in zip(*sheet.rows, strict=True)]
-
-
 def render_page(run: Run) -> str:
     charts = count(1)
 
@@ -71,7 +62,7 @@ def render_page(run: Run) -> str:
     )
     record, method = record_of(run), find_method(run.method)
     return environment.from_string(read("page.html")).render(
-        title=record.get("title") or record.get("study") or method.title,
+        title=record.get("title") or f"Run {run.id}",
         method=method.title,
         kind=record["kind"],
         created=record["created"],
@@ -79,6 +70,6 @@ def render_page(run: Run) -> str:
         sections=_sections(run),
         style=Markup(read("page.css")),
         svg=svg,
-        column_classes=_column_classes,
+        pieces=pieces,
         kind_of=lambda block: type(block).__name__,
     )

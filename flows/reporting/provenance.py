@@ -27,6 +27,11 @@ def warnings(run: Run) -> Section:
     return Section("Warnings", [items(run.warnings) if run.warnings else Text("There are none.")])
 
 
+def _typed(value: object) -> str:
+    """With every digit, unlike a result."""
+    return as_text(value).removesuffix(".0" if isinstance(value, float) else "")
+
+
 def _origin(entry: Mapping[str, Any]) -> str:
     names = [f"{each['name']} {each['sheet']}".strip() for each in entry["originals"]]
     more = len(names) - _MOST_FILES
@@ -48,7 +53,7 @@ def inputs(view: View) -> Section:
         for name, entry in record["inputs"].items()
     ]
     edits = [
-        [key, as_text(value), sources.pop(key, "not stated")]
+        [key, _typed(value), sources.pop(key, "not stated")]
         for edit in study["edits"]
         for key, value in edit.items()
     ]
@@ -65,7 +70,7 @@ def inputs(view: View) -> Section:
         *_sheet(f"Sources of the settings{of}", ["setting", "source"], stated),
     ]
     if settings:
-        blocks.append(Facts(f"Settings{of}", {key: as_text(v) for key, v in settings.items()}))
+        blocks.append(Facts(f"Settings{of}", {key: _typed(v) for key, v in settings.items()}))
     return Section("Inputs and their sources", blocks)
 
 
@@ -90,15 +95,12 @@ def provenance(run: Run) -> Section:
         [step["name"], step["equations"], step["cases"], step["computed"], step["code"][:12]]
         for step in run.steps
     ]
+    remark = (
+        "This page shows what the run's folder holds, and recomputes nothing."
+        " `specneed verify RUN` checks that it follows from its inputs."
+    )
     blocks: list[Block] = [
-        Sheet("", [], rows),
+        Sheet("", [], rows, rest=remark * ("study_sha256" in record)),
         *_sheet("Steps", ["step", "eq.", "cases", "not from the cache", "code digest"], steps),
     ]
-    if "study_sha256" in record:
-        blocks.append(
-            Text(
-                "This page shows what the run's folder holds, and recomputes nothing."
-                f" `specneed verify {run.id}` checks that it follows from its inputs."
-            )
-        )
     return Section("Provenance", blocks)

@@ -32,7 +32,7 @@ _KINDS = {
 
 
 def _map(unit: str) -> Axes:
-    axes = new_axes(4.4, xlabel=f"East, {unit}", ylabel=f"North, {unit}")
+    axes = new_axes(4, xlabel=f"East, {unit}", ylabel=f"North, {unit}")
     axes.set_aspect("equal", adjustable="datalim")
     axes.locator_params(nbins=6)
     return axes

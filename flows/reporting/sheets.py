@@ -21,7 +21,7 @@ def sheet_of(run: Run, table: str, rows: Sequence[Row], more: bool = False) -> S
     entry, shown = table_entry(run, table), rows[:MOST_ROWS]
     headers = [name for name in next(iter(shown), {}) if _says_something(name, shown)]
     rest = (
-        f"Only {len(shown)} rows are shown. `specneed show {run.id} {table} --csv` prints all"
+        f"Only {len(shown)} rows are shown. `specneed show RUN {table} --csv` prints all"
         f" {entry['rows']:,}."
     )
     return Sheet(
@@ -30,6 +30,7 @@ def sheet_of(run: Run, table: str, rows: Sequence[Row], more: bool = False) -> S
         [[row[name] for name in headers] for row in shown],
         entry["units"],
         rest if more or len(rows) > len(shown) else "",
+        keys=entry["keys"],
     )
 
 

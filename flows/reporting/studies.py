@@ -38,7 +38,7 @@ def _result_sheet(view: View) -> Sheet:
         return table_sheet(view.run, "result", scenario=view.scenario)
     grid = result_grid(view.run)
     more = len(grid.rows) - MOST_ROWS
-    rest = f"`specneed show {view.run.id} result --csv` prints {more:,} more rows." * (more > 0)
+    rest = f"`specneed show RUN result --csv` prints {more:,} more rows." * (more > 0)
     return Sheet(grid.title, grid.headers, grid.rows[:MOST_ROWS], rest=rest)
 
 
@@ -53,6 +53,7 @@ def _answer(
         tiles += verdict_tiles(view)
     blocks: list[Block] = [*tiles]
     if len(values) > 1:
+        blocks = [tile._replace(label=f"{tile.label} (largest scenario)") for tile in tiles]
         span = f"{number(min(values.values()))} to {number(max(values.values()))}"
         blocks.insert(0, Tile(span, figures.unit, f"over {len(values):,} scenarios"))
     if record_of(view.run)["is_sweep"]:
@@ -64,14 +65,14 @@ def _answer(
             )
         )
     if failed := sum(bool(each["failure"]) for each in scenarios):
-        text = f"{failed:,} of the {len(scenarios):,} scenarios failed, and are in no figure."
+        text = f"{failed:,} of the {len(scenarios):,} scenarios failed; no figure includes them."
         blocks.append(Text(text, "bad"))
     if (empty := len(scenarios) - failed - len(values)) and len(scenarios) > 1:
         blocks.append(
             Text(f"Scenarios without {figures.column}, which are not compared: {empty:,}.")
         )
     if line := plausibility_line(view.run):
-        blocks.append(Text("Over all scenarios: " * (len(values) > 1) + line))
+        blocks.append(Text(line + " These are the highest of all scenarios." * (len(values) > 1)))
     if len(values) < 2:
         blocks += [items(band_lines(view.run)), _result_sheet(view)]
     return Section("The answer", blocks)
@@ -87,7 +88,8 @@ def _bars(caption: str, rows: list[Row], labels: list[str], figures: Figures) ->
         yield Chart(caption, bars(names, {"": values}, figures.unit or figures.column))
 
 
-def _overview(view: View, figures: Figures) -> Section:
+def _overview(view: View) -> Section:
+    figures = figures_of(view.run)
     rows = figures.by_scenario.get(view.scenario, [])
     keys = [key for key in figures.keys if len({row[key] for row in rows}) > 1]
     labels = [", ".join(str(row[key]) for key in keys) for row in rows]
@@ -113,7 +115,8 @@ def _step_tables(view: View) -> Section:
 
 def study_sections(run: Run) -> tuple[View, list[Section]]:
     """Also gives the scenario that the sections are about."""
-    figures = figures_of(run)
+    # M.2091's `result` has a row for each beam; the figure that it explains is their sum.
+    figures = figures_of(run, "network" if run.method == "m2091" else "result")
     tops = {name: largest(rows, figures.column) for name, rows in figures.by_scenario.items()}
     values = {name: row[figures.column] for name, row in tops.items()}
     view = View(run, max(values, key=values.__getitem__, default=pick_scenario(run, None)))
@@ -135,7 +138,9 @@ def study_sections(run: Run) -> tuple[View, list[Section]]:
     if run.method == "m2101":
         from specneed.flows.reporting import m2101
 
-        compared = list(values) if 1 < len(values) <= MOST_SERIES else [view.scenario]
+        compared = sweeps.short_names(
+            run, values if 1 < len(values) <= MOST_SERIES else [view.scenario]
+        )
         return view, [
             *sections,
             derivation(explanation),
@@ -143,4 +148,4 @@ def study_sections(run: Run) -> tuple[View, list[Section]]:
             m2101.antennas(view),
             m2101.distributions(view, compared),
         ]
-    return view, [*sections, _overview(view, figures), derivation(explanation), _step_tables(view)]
+    return view, [*sections, _overview(view), derivation(explanation), _step_tables(view)]

@@ -1,6 +1,6 @@
 """The scenarios of a sweep, side by side."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from statistics import median
 from typing import Any
 
@@ -16,7 +16,18 @@ from specneed.pipeline.runs import Run, record_of, table_entry
 from specneed.pipeline.study import as_text
 
 _MOST_KEYS = 6
+_LONGEST_NAME = 44  # that a chart shows whole
 _BESIDE = ("unrounded_mhz", "unrounded_khz", "exceedance_pct", "verdict", "throughput_loss_pct")
+
+
+def short_names(run: Run, names: Collection[str]) -> dict[str, str]:
+    """For charts. If names are long, the swept values stand for them, in the same order."""
+    short = {name: name for name in names}
+    if max(map(len, names)) > _LONGEST_NAME:
+        for key in record_of(run)["scenarios"][0]["swept"]:
+            short = {name: text.replace(f"{key}=", "| ", 1) for name, text in short.items()}
+    short = {name: text.removeprefix("| ") for name, text in short.items()}
+    return short if len(set(short.values())) == len(short) else {name: name for name in names}
 
 
 def _against_key(key: str, groups: Mapping[Any, list[float]], unit: str) -> Iterator[Chart]:
@@ -35,8 +46,14 @@ def _against_key(key: str, groups: Mapping[Any, list[float]], unit: str) -> Iter
 
 def _charts(run: Run, figures: Figures, values: Mapping[str, float]) -> Iterator[Chart]:
     unit, scenarios = figures.unit or figures.column, record_of(run)["scenarios"]
+    short = short_names(run, values)
     if len(values) <= MOST_BARS:
-        svg = bars(list(values), {"": list(values.values())}, unit)
+        labels = list(short.values())
+        svg = (
+            ranges(labels, [(each,) * 3 for each in values.values()], ("", ""), unit)
+            if unit == "dB"  # a bar would start at a zero that means nothing
+            else bars(labels, {"": list(values.values())}, unit)
+        )
         yield Chart("The largest figure of each scenario", svg)
     else:
         ranked = {"": (range(1, len(values) + 1), sorted(values.values(), reverse=True))}
@@ -53,19 +70,19 @@ def _charts(run: Run, figures: Figures, values: Mapping[str, float]) -> Iterator
     if len(values) > MOST_SERIES:
         return
     by_year = {
-        name: ([row["year"] for row in rows], [row[figures.column] for row in rows])
+        short[name]: ([row["year"] for row in rows], [row[figures.column] for row in rows])
         for name, rows in figures.by_scenario.items()
         if figures.keys == ["year"] and len(rows) > 1
     }
     if by_year:
         yield Chart("By year", curves(by_year, "Year", unit, points=True, ylim=(0, None)))
     explained = {name: explanation_of(View(run, name)) for name in values}
-    parts = {name: summed(each.parts) for name, each in explained.items()}
+    parts = {short[name]: summed(each.parts) for name, each in explained.items()}
     yield from parts_chart("What the figures are made of", parts, unit)
 
 
 def _sheet(run: Run, figures: Figures, largest: Mapping[str, Row]) -> Sheet:
-    units = {**table_entry(run, "result")["units"], "surplus_mhz": "MHz"}
+    units = {**table_entry(run, figures.table)["units"], "surplus_mhz": "MHz"}
     rows = [{**row, "scenario": name, "of": figures.label(row)} for name, row in largest.items()]
     if "sufficiency" in run.tables:
         margins = rows_of(run, "sufficiency", scope="total")
@@ -76,7 +93,7 @@ def _sheet(run: Run, figures: Figures, largest: Mapping[str, Row]) -> Sheet:
     rest, half = "", MOST_ROWS // 2
     if len(rows) > MOST_ROWS:
         rest = f"These are the {half} largest and the {half} smallest of {len(rows):,}."
-        rest += f" `specneed show {run.id} result --csv` prints all."
+        rest += f" `specneed show RUN {figures.table} --csv` prints all."
         rows.sort(key=lambda row: -row[figures.column])
         rows = rows[:half] + rows[-half:]
     cells = [[row[name] for name in headers] for row in rows]

@@ -25,7 +25,7 @@ PANELS = {"Result": 3, "Without rounding up": 6}
 @drawn
 def tornado(ranking: pd.DataFrame, unit: str, panels: dict[str, int], title: str = "") -> Axes:
     shown = ranking[(ranking.iloc[:, 3:].fillna(0) != 0).any(axis=1)].head(MOST_BARS)
-    size_in = (WIDTH_IN + 3.4 * (len(panels) - 1), 1.5 + 0.34 * len(shown))
+    size_in = (WIDTH_IN + 3.4 * (len(panels) - 1), 1.2 + 0.32 * len(shown))
     figure = Figure(figsize=size_in, layout="constrained")
     all_axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for axes, (name, first) in zip(all_axes, panels.items(), strict=True):
