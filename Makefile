@@ -1,6 +1,7 @@
 # Each target creates the environment in .venv when it is missing.
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 PACKAGES := flows stages pipeline conf data
 
 .PHONY: demo test lint bench
@@ -8,10 +9,10 @@ PACKAGES := flows stages pipeline conf data
 demo: .venv/installed
 	$(BIN)/specneed run m1768
 
-test: .venv/installed
+test: .venv/installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
-lint: .venv/installed build/typing/specneed
+lint: .venv/installed-dev | build/typing/specneed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy $(foreach package,$(PACKAGES),-p specneed.$(package))
@@ -21,7 +22,11 @@ bench: .venv/installed
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	$(INSTALL) .
+	$(BIN)/python -c "open('$@', 'w').close()"
+
+.venv/installed-dev: .venv/installed
+	$(INSTALL) ".[dev]"
 	$(BIN)/python -c "open('$@', 'w').close()"
 
 # mypy needs a folder with the installed name.
