@@ -46,7 +46,7 @@ def _fields(settings: BaseModel, prefix: str = "") -> Iterator[tuple[str, tuple[
 def _write_settings(book: Book, study: Study, content: Mapping[str, Any]) -> None:
     """What the example leaves to a default or a preset stays empty, so a preset can be changed."""
     sheet = book.add_sheet(SETTINGS)
-    sheet.start(study.method.title, _COLUMNS, [38, 50, 14, 70])
+    sheet.start(study.method.title, _COLUMNS, [46, 50, 14, 70])
     stated = dict(setting_rows(content))
     fields = dict([*_fields(study.scenarios[0].settings), *_fields(ReadOptions(), "read.")])
     in_scenarios = {key.split(".", 2)[-1] for key in stated if key.startswith("scenarios.")}

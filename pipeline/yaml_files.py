@@ -129,6 +129,8 @@ def parse_yaml(text: str, name: str) -> dict[str, Any]:
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         cause = f"not valid YAML: {getattr(error, 'problem', error)}"
+        if "cannot start any token" in cause:
+            cause += "; indent with spaces, not tabs, and quote text that starts with a sign"
         if "nesting depth" in cause:  # the parser's own limit, which it meets while looking ahead
             cause = f"nested beyond the limit of {MOST_DEPTH} levels"
         raise InputError(Problem(cause, name, row=mark.line + 1 if mark else None)) from None

@@ -63,7 +63,9 @@ def _by_distinct_text(cells: Any, column: Column, read: Callable[[str], Any]) ->
 
 
 def folded_label(text: str) -> str:
-    return re.sub(r"[\s_]|(?<=\D)-", "", unicodedata.normalize("NFKC", text).casefold())
+    """Without case and separators, except those between digits: 1_12 is not 11_2."""
+    plain = unicodedata.normalize("NFKC", text).casefold().strip()
+    return re.sub(r"(?<=[^\d\s_-])[\s_-]+|[\s_]+(?=[^\d\s_-])", "", plain)
 
 
 @cache
@@ -120,6 +122,8 @@ def _plain_numbers(text: Any, marking: Marking) -> Any:
 
 def _numbers(cells: Any, column: Column, marking: Marking, unit: str | None) -> Converted:
     faults: list[Fault] = []
+    if pa.types.is_signed_integer(cells.type):  # nothing to check, and large files have these
+        return cells.cast(column.arrow_field.type, safe=False), faults
     if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
         numbers = cells.cast(pa.float64(), safe=False)
     else:

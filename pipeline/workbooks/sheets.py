@@ -32,7 +32,7 @@ class _Book:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._ods: dict[str, Survey] = {}
+        self._surveys: dict[str, Survey] = {}
         with path.open("rb") as file:
             self._is_xls = file.read(2) != b"PK"
         if self._is_xls:
@@ -45,8 +45,8 @@ class _Book:
         with zipfile.ZipFile(path) as archive:
             refuse_oversized(archive, path.stat().st_size)
             if CONTENT in archive.namelist():
-                self._ods = survey_ods(archive)
-            self.sheets = list(self._ods or sheet_parts(archive))
+                self._surveys = survey_ods(archive)
+            self.sheets = list(self._surveys or sheet_parts(archive))
 
     def read(self, name: str) -> tuple[Iterable[list[Any]], Survey]:
         """Values from the cell A1 on."""
@@ -56,8 +56,10 @@ class _Book:
             return read_xls(self._path, name)
         from python_calamine import CalamineWorkbook
 
-        with zipfile.ZipFile(self._path) as archive:
-            survey = self._ods[name] if self._ods else survey_xlsx(archive, name)
+        if name not in self._surveys:
+            with zipfile.ZipFile(self._path) as archive:
+                self._surveys[name] = survey_xlsx(archive, name)
+        survey = self._surveys[name]
         with self._path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             return book.get_sheet_by_name(name).to_python(skip_empty_area=False), survey
 

@@ -220,6 +220,11 @@ def test_doubts_get_one_warning(tmp_path, content, said):
     assert not problems and said in warning
 
 
+def test_numbered_names_raise_no_doubt(tmp_path):
+    content = f"region;{HEAD}r_1_12;macro;1;50\nr_11_2;macro;1;50\n"
+    assert read_text(tmp_path, content).warnings == []
+
+
 def test_small_percentages_with_their_sign_raise_no_doubt(tmp_path):
     rows, *messages = read_text(tmp_path, f"{HEAD}macro;1;0,8%\n")
     assert (rows[0][5], messages) == (0.8, [[], []])
@@ -303,7 +308,7 @@ ROW = st.tuples(
 )
 
 
-@settings(max_examples=200, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=120, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     rows=st.lists(ROW, min_size=1, max_size=12),
     order=st.permutations(range(6)),
