@@ -9,13 +9,14 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 from measuring import Scoreboard, cold
 
 from specneed.flows import run
-from specneed.stages.m2101.antenna import gain_at_angles_dbi, pattern_of
+from specneed.stages.m2101.antenna import direction_of, gain_at_angles_dbi, gain_dbi, pattern_of
 from specneed.stages.m2101.settings import Antenna
 
 GAINS = 200_000
@@ -81,6 +82,19 @@ def snapshot_ms(snapshots: int, *overrides: str) -> float:
     return seconds / snapshots * 1e3
 
 
+def machine_speed_up() -> float:
+    """What two threads gain here on a compiled loop alone; shared cores keep it below 2."""
+    direction, pattern = direction_of(*np.zeros((2, GAINS))), pattern_of(Antenna())
+    seconds = []
+    for threads in (1, 2):
+        started = time.perf_counter()
+        with ThreadPoolExecutor(threads) as pool:
+            for _ in range(1000):
+                pool.submit(lambda: len(gain_dbi(pattern, direction, direction[1:])))
+        seconds.append(time.perf_counter() - started)
+    return seconds[0] / seconds[1]
+
+
 def main(most: int = 1_000_000) -> None:
     board = Scoreboard()
     ours_ns, theirs_ns = gain_ns()
@@ -103,7 +117,7 @@ def main(most: int = 1_000_000) -> None:
     detail = f"{one.seconds:.0f} s, {tenth.seconds:.0f} s"
     board.at_most(f"{most:,} snapshots over a tenth, time", one.seconds / tenth.seconds, 11, detail)
     board.at_most("peak memory, GB", max(one.peak_gb, two.peak_gb), 2, "one or two workers")
-    detail = f"{one.seconds:.0f} s, {two.seconds:.0f} s"
+    detail = f"{one.seconds:.0f} s, {two.seconds:.0f} s; a bare loop: {machine_speed_up():.2f}"
     board.at_least("two workers, times one", one.seconds / two.seconds, 1.7, detail)
     board.show()
 
