@@ -53,6 +53,7 @@ class Composer:
         self._method = method
         self._folder = folder
         self._problems = problems
+        self.warnings: list[str] = []
         self._packaged = package_folder("conf")
         self.options: dict[str, dict[str, Path]] = {group: {} for group in method.groups}
         if block := method.block:
@@ -89,13 +90,20 @@ class Composer:
 
     def compose(self, study: Layer, chosen: Mapping[str, str | None]) -> Layer:
         """The study wins over its own options. An option `chosen` later wins over the study."""
+        from hydra.errors import HydraException
+        from omegaconf.errors import OmegaConfBaseException
+
         own = {**self._method.groups, **study.groups}
         before = self._layers([item for item in own.items() if item[0] not in chosen])
         after = self._layers(list(chosen.items()))
         whole = reduce(Layer.under, [*before.values(), study, *after.values()])
-        from hydra.errors import HydraException
-        from omegaconf.errors import OmegaConfBaseException
-
+        for group in sorted(study.groups.keys() & before.keys()):
+            option = before[group]
+            if not (option.settings or option.edits or option.inputs.keys() - study.inputs.keys()):
+                self.warnings.append(
+                    f"{group}: {study.groups[group]} has no effect, since the study gives"
+                    f" {', '.join(option.inputs)} itself; remove one of the two"
+                )
         try:
             settings = _compose_settings(before, study, after)
         except (HydraException, OmegaConfBaseException) as error:

@@ -239,6 +239,7 @@ def compose_study(
             Scenario(name, settings, inputs, layer.edits, layer.sources, layer.groups, values_swept)
         )
     is_sweep = bool(named) or any(each.swept for each in overrides.values())
+    file = replace(file, warnings=(*file.warnings, *composer.warnings))
     unique_problems = tuple(dict.fromkeys(problems))
     return Study(method, file, tuple(arguments), tuple(scenarios), is_sweep, unique_problems)
 

@@ -71,4 +71,4 @@ def fewest_channels(
 
 def load_compiled_solver() -> None:
     one = np.ones(1, dtype=np.int64)
-    fewest_channels(np.arange(2), one * 1.0, one, one * 0.5, one > 0)
+    fewest_channels(np.arange(2), np.ones(1), one, np.full(1, 0.5), one > 0)

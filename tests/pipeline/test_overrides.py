@@ -114,6 +114,7 @@ def test_config_groups(tiny, direct):
     assert macro_bps_hz("efficiencies=low,high") == {2, 4}  # table 10b
     append_to(tiny / "study.yaml", "efficiencies: low\n")
     assert macro_bps_hz() == {3}  # the study's own table
+    assert "efficiencies: low has no effect" in load().warnings[0]
     (tiny / "conf" / "efficiencies").mkdir(parents=True)
     (tiny / "conf" / "efficiencies" / "high.yaml").write_text(
         "set.efficiency.unicast_bps_hz: 9", "utf-8"
