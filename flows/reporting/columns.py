@@ -8,7 +8,7 @@ from specneed.flows.reporting.blocks import Sheet
 
 _LONGEST_WORD = 24  # longer text wraps
 _LETTERS_OF_PROSE = 20
-_LETTERS_PER_LINE = {"normal": 90, "small": 115}  # on A4
+_LETTERS_PER_LINE = {"normal": 90, "small": 125}  # on A4
 
 
 class Piece(NamedTuple):

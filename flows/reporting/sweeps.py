@@ -6,7 +6,7 @@ from typing import Any
 
 from specneed.flows.explaining import explanation_of, summed
 from specneed.flows.explanations.trace import Row, View
-from specneed.flows.reporting.blocks import Block, Chart, Section, Sheet
+from specneed.flows.reporting.blocks import Block, Chart, Section, Sheet, Text
 from specneed.flows.reporting.charts import MOST_BARS, MOST_SERIES, bars, curves, ranges
 from specneed.flows.reporting.derivation import parts_chart
 from specneed.flows.reporting.headline import Figures
@@ -103,6 +103,9 @@ def _sheet(run: Run, figures: Figures, largest: Mapping[str, Row]) -> Sheet:
 def comparison(run: Run, figures: Figures, largest: Mapping[str, Row]) -> Section:
     values = {name: row[figures.column] for name, row in largest.items()}
     blocks: list[Block] = [*_charts(run, figures, values), _sheet(run, figures, largest)]
+    if len(values) <= MOST_BARS and list(short_names(run, values).values()) != list(values):
+        keys = " | ".join(record_of(run)["scenarios"][0]["swept"])
+        blocks.insert(0, Text(f"The charts name a scenario by its values of {keys}."))
     return Section("Scenarios compared", blocks)
 
 

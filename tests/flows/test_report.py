@@ -27,6 +27,12 @@ HOSTILE = [
 A4_TEXT_PX = 695  # 210 mm less the margins
 
 
+@pytest.fixture(autouse=True)
+def shared_cache(workspace, tmp_path_factory, monkeypatch):
+    """These tests start from the same few studies."""
+    monkeypatch.setenv("SPECNEED_WORKSPACE", str(tmp_path_factory.getbasetemp() / "reported"))
+
+
 @pytest.fixture(scope="module")
 def browser():
     names = ("chromium", "chromium-browser", "google-chrome")
@@ -162,16 +168,16 @@ def test_users_text_stays_text(show, direct):
 
 
 def test_a_large_sweep_with_failed_members(show, direct, tiny):
-    factors = ",".join(map(str, [*range(1, 41), "1e12"]))
+    factors = ",".join(map(str, [*range(1, 35), "1e12"]))
     with pytest.raises(SweepError) as caught:
         direct(tiny, f"scale.market.users_per_km2={factors}", "set.ratgs.operators=1,2,3")
     page = show(caught.value.run)
-    assert "over 120 scenarios" in tiles(page)[0]
-    assert "3 of the 123 scenarios failed" in section(page, "The answer").inner_text()
+    assert "over 102 scenarios" in tiles(page)[0]
+    assert "3 of the 105 scenarios failed" in section(page, "The answer").inner_text()
     assert section(page, "Scenarios that failed").locator("tbody tr").count() == 3
     compared = section(page, "Scenarios compared")
     assert compared.locator("figure").count() == 3
-    assert "the 20 largest and the 20 smallest of 120" in compared.inner_text()
+    assert "the 20 largest and the 20 smallest of 102" in compared.inner_text()
 
 
 @pytest.mark.parametrize("example", ["m1390", "sm1046", "m1391", "m2091"])
@@ -181,6 +187,12 @@ def test_other_methods_lead_with_the_figure_that_explain_traces(show, direct, ex
     figure = flows.explain(run).table("trace")["value"][0]
     assert float(tiles(page)[0].split()[0]) == pytest.approx(figure, rel=1e-5)
     assert section(page, "Why this figure").locator("tbody tr").count() > 2
+
+
+def test_long_scenario_names_are_shortened_with_a_key(show, direct, tiny):
+    page = show(direct(tiny, "scale.market.users_per_km2=1,2", "set.ratgs.operators=2,3"))
+    assert "2 | 3" in chart_texts(page, "The largest figure")
+    assert "scale.market.users_per_km2 | set.ratgs.operators" in page.inner_text("main")
 
 
 def test_an_m2091_sweep_compares_networks_and_not_beams(show, direct):

@@ -14,6 +14,12 @@ SHARED = ("m1768_sharing", "scenarios=shared", FEW)
 ALONE = ("m1768_sharing", "scenarios=alone", FEW)
 
 
+@pytest.fixture(autouse=True)
+def shared_cache(workspace, tmp_path_factory, monkeypatch):
+    """These tests start from the same few studies."""
+    monkeypatch.setenv("SPECNEED_WORKSPACE", str(tmp_path_factory.getbasetemp() / "simulated"))
+
+
 def layers(*rows, columns=("ratg", "teledensity", "layer")):
     return {"simulation_layers": pd.DataFrame(rows, columns=columns)}
 
@@ -158,7 +164,8 @@ def test_doubtful_links_are_warned_of(direct):
         assert any(expected in each for each in run.warnings)
 
 
-def test_a_study_without_it_has_six_steps_and_imports_no_simulator():
+def test_a_study_without_it_has_six_steps_and_imports_no_simulator(direct):
+    direct("m1768")
     script = (
         "import sys; from specneed.flows import run;"
         "print(len(run('m1768', direct=True).steps), [m for m in sys.modules if 'm2101' in m])"
