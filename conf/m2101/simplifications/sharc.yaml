@@ -1,4 +1,4 @@
-# SHARC's short cuts, for comparison with it. They make a snapshot some 30 times quicker.
+# SHARC's short cuts, for comparison with it. They make a snapshot some 25 times quicker.
 macro: {wrap_around: nearest}
 users: {attachment: own_cell, drop: cell}
 load: {draw: independent}
