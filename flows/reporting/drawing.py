@@ -83,9 +83,9 @@ def new_axes(height_in: float = 3, **labels: str) -> Axes:
 
 def add_legend(axes: Axes) -> None:
     """Below the chart, where it hides nothing."""
-    handles = [*axes.containers, *axes.lines, *axes.collections]
+    handles: list[Any] = [*axes.containers, *axes.lines, *axes.collections]
     # Matplotlib starts the labels that nobody gave with "_"; ours end in a space.
-    named: list[Any] = [each for each in handles if str(each.get_label()).endswith(" ")]
+    named = [each for each in handles if str(each.get_label()).endswith(" ")]
     labels = [each.get_label().strip() for each in named]
     if named:
         in_one_row = sum(len(label) + 6 for label in labels) <= _LEGEND_LETTERS
