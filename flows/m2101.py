@@ -79,6 +79,6 @@ METHOD = Method(
     inputs=tables.INPUTS,
     checks=CHECKS,
     steps=STEPS,
-    headline=Headline("i_over_n_db"),
+    headline=Headline("i_over_n_db", limit="criterion.i_over_n_db"),
     groups={"deployment": "macro_urban", "simplifications": None},
 )

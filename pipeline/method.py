@@ -74,6 +74,9 @@ class Headline:
     unrounded: str = ""  # a column with the same figure before any rounding up
     where: Mapping[str, str] = field(default_factory=dict, hash=False)  # picks the totals' rows
     across: str = ""  # a key whose labels become columns in the printed table
+    limit: str = (
+        "available_mhz"  # the setting, if the method has it, that the value must not exceed
+    )
 
 
 @dataclass(frozen=True)

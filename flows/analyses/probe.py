@@ -76,6 +76,8 @@ class Probe:
                 raise InputError(f"the result has no scope {scope!r}; {suggest(scope, valid)}")
             self.where["scope"] = scope
         self.keys = [result.by_name[name] for name in result.keys if name not in self.where]
+        self.limit_key = headline.limit
+        self.limit = dict(flattened(self.scenario.plain_settings)).get(headline.limit)
         self.unit = result.by_name[headline.value].unit
 
     def column(self, stem: str, doc: str, **options: Any) -> Column:

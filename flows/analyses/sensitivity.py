@@ -152,6 +152,8 @@ def prepare(
         )
         chart = tornado_svg(frame, figure, probe.unit)
         findings = [f"Changes are from the figure for {figure}.", *dict.fromkeys(limited)]
+        if any(key.endswith("snapshots") for key, _ in flattened(probe.scenario.plain_settings)):
+            left_out.append("small changes may be the simulation's noise; compare another seed")
         if idle:
             findings.append(f"No effect at this step (a 0 stays 0): {', '.join(idle)}.")
         return Analysis([(table, frame)], findings, left_out, {"tornado.svg": chart})

@@ -169,7 +169,7 @@ def prepare(
     between: Sequence[float] | None,
     year: int | None,
 ) -> Callable[[], Analysis]:
-    limit = probe.scenario.plain_settings.get("available_mhz") if available is None else available
+    limit = probe.limit if available is None else available
     if limit is None or not np.isfinite(limit):
         raise InputError(f"say how many {probe.unit} are available with --available")
     solved_for = key or _default_key(probe)

@@ -175,8 +175,8 @@ def prepare(
     variations = [dict(zip(keys, values, strict=True)) for values in zip(*drawn, strict=True)]
     spectrum: Any = available
     if available is None:
-        stated = probe.scenario.plain_settings.get("available_mhz")
-        spectrum = drawn[keys.index("available_mhz")][:count] if "available_mhz" in keys else stated
+        sampled = probe.limit_key in keys
+        spectrum = drawn[keys.index(probe.limit_key)][:count] if sampled else probe.limit
 
     def analyse() -> Analysis:
         base = probe.baseline().figures
