@@ -75,8 +75,11 @@ def _try_places(
 
 def _places(
     settings: Network, deployed: Deployment, cell: Integers, indoors: Flags, keys: Keys
-) -> tuple[Floats, Floats]:
-    """A refused place is drawn anew, never pushed outwards, so the rest stays uniform."""
+) -> tuple[Floats, Floats, Integers]:
+    """x and y, and the UEs that found no room.
+
+    A refused place is drawn anew, never pushed outwards, so the rest stays uniform.
+    """
     x_m, y_m = np.empty((2, len(cell)))
     left, keys = np.arange(len(cell)), children(keys, For.PLACE)
     for attempt in range(_MOST_TRIES):
@@ -84,11 +87,14 @@ def _places(
             settings, deployed, cell[left], indoors[left], children(keys[left], attempt)
         )
         if not len(left := left[again]):
-            return x_m, y_m
-    raise InputError(
-        f"the cell of station {deployed.cells.number[cell[left[0]]]} has no room for UEs outside "
-        "the stations' minimum distances; lower min_distance_m, or enlarge the cell"
-    )
+            break
+    # Small cells fall at random, so a long run always has some inside another's minimum distance.
+    if len(fixed := cell[left][deployed.cells.tier[cell[left]] == 0]):
+        raise InputError(
+            f"the cell of station {deployed.cells.number[fixed[0]]} has no room for UEs outside "
+            "the stations' minimum distances; lower min_distance_m, or enlarge the cell"
+        )
+    return x_m, y_m, left
 
 
 def efficient_buildings(
@@ -115,5 +121,7 @@ def drop_ues(plan: Plan, deployed: Deployment, hosts: Integers, each: int) -> Dr
     entry = entry_terms(
         settings.band.frequency_mhz, behind_wall, efficient, uniforms(keys, For.ENTRY)
     )
-    place = *_places(settings, deployed, cell, indoors, keys), cells.floor_m[cell]
-    return Dropped(snapshot, number, keys, cell, *place, indoors, efficient, *entry)
+    x_m, y_m, no_room = _places(settings, deployed, cell, indoors, keys)
+    place = x_m, y_m, cells.floor_m[cell]
+    ues = Dropped(snapshot, number, keys, cell, *place, indoors, efficient, *entry)
+    return ues.take(np.delete(np.arange(len(cell)), no_room)) if len(no_room) else ues
