@@ -13,9 +13,16 @@ from specneed.stages.m2101 import bands
 from specneed.stages.m2101.cases import each_case, notes_of
 from specneed.stages.m2101.layout import mean_stations
 from specneed.stages.m2101.others import Description, describe_interferers, source_of
-from specneed.stages.m2101.settings import Study
-from specneed.stages.m2101.unused import tabulated_paths, unused_inputs, unused_settings
+from specneed.stages.m2101.settings import Equipment, Study
+from specneed.stages.m2101.unused import (
+    deployed_tiers,
+    tabulated_paths,
+    unused_inputs,
+    unused_settings,
+)
 from specneed.stages.m2101.validity import misuses
+
+_ALOFT_M = 100.0  # no lower station is an aircraft, for P.2108's slant paths
 
 
 def _network_faults(s: Study, sites: pd.DataFrame) -> Iterator[str]:
@@ -28,9 +35,8 @@ def _network_faults(s: Study, sites: pd.DataFrame) -> Iterator[str]:
         yield "users.attachment=own_cell needs users.drop=cell or wedge"
     if users.drop == "wedge" and s.topology in ("manhattan", "indoor"):
         yield f"users.drop=wedge would put UEs outside the {s.topology} layout; use area or cell"
-    if s.topology in ("macro", "heterogeneous") and (
-        s.bs.min_distance_m > s.macro.site_distance_m / 3
-    ):
+    has_macro = s.topology in ("macro", "heterogeneous") and "bs" in deployed_tiers(s)
+    if has_macro and s.bs.min_distance_m > s.macro.site_distance_m / 3:
         yield "bs.min_distance_m must be at most a third of macro.site_distance_m"
     if s.topology == "heterogeneous" and s.small_bs.min_distance_m >= small.cell_radius_m:
         yield "small_bs.min_distance_m must be below small_cells.cell_radius_m"
@@ -131,26 +137,38 @@ def _imt_heights_m(s: Study, sites: pd.DataFrame) -> list[list[float]]:
     if s.topology == "sites":
         heights_m = sites["height_m"].fillna(s.bs.height_m)
         return [[heights_m.min(), heights_m.max()]]
-    return [[tier.height_m] for tier in s.tiers]
+    return [[tier.height_m] for tier in deployed_tiers(s).values()]
+
+
+def _exposed(s: Study) -> tuple[bool, bool]:
+    """Whether the stations, and whether the UEs, have paths to the other system."""
+    at_bs = (s.link == "downlink") == (s.role == "interferer")
+    both = s.duplex == "tdd" and s.role == "interferer"
+    return at_bs or both, both or not at_bs
 
 
 def _external_misuses(s: Study, sites: pd.DataFrame, others: list[Description]) -> Iterator[str]:
-    at_bs = (s.link == "downlink") == (s.role == "interferer")
-    both = s.duplex == "tdd" and s.role == "interferer"
-    ends_m = [each for tier in _imt_heights_m(s, sites) for each in tier] if at_bs or both else []
-    ends_m += [s.ue.height_m] if both or not at_bs else []
+    at_bs, at_ue = _exposed(s)
+    ends_m = [each for tier in _imt_heights_m(s, sites) for each in tier] if at_bs else []
+    ends_m += [s.ue.height_m] if at_ue else []
     models = [s.external_path.path_loss, f"P.2108 {s.external_path.clutter} clutter"]
-    models += ["P.2109 building entry"] if s.ue.indoor_pct or s.topology == "indoor" else []
+    behind_wall = s.topology == "indoor" or (s.ue.indoor_pct and at_ue)
+    models += ["P.2109 building entry"] if behind_wall else []
     for model, end_m, other in product(models, ends_m, others):
         heights_m = max(end_m, other["height_m"]), min(end_m, other["height_m"])
         for frequency_mhz in (s.band.frequency_mhz, other["frequency_mhz"] or s.band.frequency_mhz):
             yield from misuses(model, frequency_mhz, *heights_m)
         if model == "P.2108 terrestrial clutter" and other["height_m"] > 1000:
             yield f"{model} is used towards a station at {other['height_m']:g} m; slant suits it"
+        if model == "P.2108 slant clutter" and other["height_m"] < _ALOFT_M:
+            yield (
+                f"{model} is for aircraft and satellites, and used towards a station at "
+                f"{other['height_m']:g} m; terrestrial suits it"
+            )
 
 
 def _misuses(s: Study, sites: pd.DataFrame, others: list[Description]) -> Iterator[str]:
-    for tier, heights_m in zip(s.tiers, _imt_heights_m(s, sites), strict=True):
+    for tier, heights_m in zip(deployed_tiers(s).values(), _imt_heights_m(s, sites), strict=True):
         models = [tier.path_loss, *(["P.2109 building entry"] if s.ue.indoor_pct else [])]
         for model, height_m in product(models, heights_m):
             yield from misuses(model, s.band.frequency_mhz, height_m, s.ue.height_m)
@@ -158,7 +176,7 @@ def _misuses(s: Study, sites: pd.DataFrame, others: list[Description]) -> Iterat
 
 
 def _antenna_doubts(s: Study) -> Iterator[str]:
-    for owner, equipment in (*zip(("bs", "small_bs"), s.tiers, strict=False), ("ue", s.ue)):
+    for owner, equipment in (*deployed_tiers(s).items(), ("ue", s.ue)):
         antenna = equipment.antenna
         if antenna.pattern == "sector":
             yield from misuses("F.1336 sector", s.band.frequency_mhz, 0, 0)
@@ -191,7 +209,9 @@ def _doubts(s: Study, *tables: pd.DataFrame) -> Iterator[tuple[str, str]]:
         yield f"unused: {why}", f"no effect, since {why}: {', '.join(names)}"
     for what, why in unused_inputs(s, *tables):
         yield "unused_input", f"no effect, since {why}: {what}"
-    own = s.tiers if (s.link == "downlink") == (s.role == "interferer") else (s.ue,)
+    at_bs, at_ue = _exposed(s)
+    own: list[Equipment] = [*deployed_tiers(s).values()] if at_bs else []
+    own += [s.ue] if at_ue else []
     if any(each.antenna.pattern == "array" for each in own) and any(
         other["fdr_db"] is not None for other in others
     ):

@@ -24,6 +24,7 @@ from specneed.stages.m2101.validity import MODELS, distance_range_m
 from specneed.stages.rounding import Flags, Floats, Integers
 
 IN_ORBIT_M = 100_000.0
+_CO_SITED_M = 1.0
 
 
 class Side(NamedTuple):
@@ -137,6 +138,7 @@ class Coupler:
         least_m, most_m = self._range_m
         outside = (paths.ground_m < least_m) | (paths.ground_m > most_m)
         self._tallies.add_flags("external_range", outside)
+        self._tallies.add_flags("co_sited", paths.slant_m < _CO_SITED_M)
         under = earth.meets_earth(side.height_m, up, paths.slant_m)
         in_orbit = paths.other_height_m >= IN_ORBIT_M
         if in_orbit or self._settings.external_path.path_loss != "table":

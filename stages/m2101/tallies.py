@@ -24,6 +24,11 @@ WARNINGS = {
         "model is stated; it was extended",
         0.0,
     ),
+    "co_sited": (
+        "{} of the paths to the other system are shorter than 1 m, where no loss model or antenna "
+        "pattern holds; move it, or change its height",
+        0.0,
+    ),
     "clutter_range": (
         "{} of the paths in clutter are outside P.2108's range (terrestrial: under 250 m; slant: "
         "downwards) and got no clutter loss",

@@ -5,8 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from specneed.stages.m2101.bands import occupied, out_of_band, span_of
-from specneed.stages.m2101.settings import Antenna, Study
+from specneed.stages.m2101.bands import occupied, out_of_band, span_of, unwanted_mhz
+from specneed.stages.m2101.others import describe_interferers, source_of
+from specneed.stages.m2101.settings import Antenna, BaseStation, Study
 
 _ARRAY = (
     "front_to_back_db side_lobe_db columns rows spacing_h spacing_v correlation steer_h_deg "
@@ -16,6 +17,14 @@ _SECTOR = "electrical_tilt_deg envelope k_side k_h k_v"
 _DIRECTIVE = "beamwidth_h_deg beamwidth_v_deg tilt_deg"
 _STATISTICAL = {"uma", "umi", "rma", "inh"}
 Rule = tuple[bool, str, str]  # if this holds, these settings (or all under them) are idle, and why
+
+
+def deployed_tiers(s: Study) -> dict[str, BaseStation]:
+    """The types of station that use the band, by the name of their settings."""
+    tiers = dict(zip(("bs", "small_bs"), s.tiers, strict=False))
+    if s.topology == "heterogeneous" and not s.small_cells.with_macro:
+        del tiers["bs"]
+    return tiers
 
 
 def _under(prefix: str, names: str) -> str:
@@ -37,7 +46,7 @@ def _network_rules(s: Study) -> Iterator[Rule]:
     yield s.topology != "indoor", "indoor", why
     yield s.topology == "indoor", "ue.indoor_pct", why
     yield s.indoor.floors == 1, "indoor.floor_height_m indoor.floor_loss_db", "there is one floor"
-    alone = s.topology == "heterogeneous" and not s.small_cells.with_macro
+    alone = "bs" not in deployed_tiers(s)
     yield alone, "bs users.wedge_deg", "small_cells.with_macro is false"
     uniform = s.small_cells.placement == "uniform"
     yield uniform, "small_cells.shape small_cells.within_radius_pct", "the placement is uniform"
@@ -50,13 +59,13 @@ def _network_rules(s: Study) -> Iterator[Rule]:
 
 
 def _propagation_rules(s: Study) -> Iterator[Rule]:
-    models = {tier.path_loss for tier in s.tiers}
+    models = {tier.path_loss for tier in deployed_tiers(s).values()}
     models |= {s.external_path.path_loss} if s.role != "alone" else set()
     yield not models & _STATISTICAL, "propagation.line_of_sight", "no path follows TR 38.901"
     yield models == {"free_space"}, "propagation.shadowing", "all paths are in free space"
     no_walls = s.role == "alone" if s.topology == "indoor" else s.ue.indoor_pct == 0
     yield no_walls, "propagation.efficient_buildings_pct", "no path crosses a wall"
-    sectored = s.topology in ("macro", "heterogeneous", "sites")
+    sectored = s.topology in ("macro", "heterogeneous", "sites") and "bs" in deployed_tiers(s)
     yield not sectored, "propagation.drawn_per", "no site has several sectors"
     yield s.external_path.clutter == "none", "external_path.clutter_pct", "there is no clutter"
 
@@ -84,7 +93,8 @@ def _victim_rules(s: Study) -> Iterator[Rule]:
     why = f"victim.pattern is {victim.pattern}"
     yield victim.pattern == "omni", "victim.bearing_deg victim.elevation_deg", why
     yield victim.pattern != "fixed", "victim.beamwidth_deg victim.side_lobe_db", why
-    unwanted = "bs.aclr_db small_bs.aclr_db ue.aclr_db band.out_of_band_mhz"
+    leakage = "bs.aclr_db small_bs.aclr_db ue.aclr_db"
+    unwanted = f"{leakage} band.out_of_band_mhz"
     spurious = "bs.spurious_dbm_per_mhz small_bs.spurious_dbm_per_mhz ue.spurious_dbm_per_mhz"
     replaced = f"{unwanted} {spurious} victim.acs_db victim.frequency_mhz"
     yield victim.fdr_db is not None, replaced, "victim.fdr_db is given"
@@ -93,7 +103,10 @@ def _victim_rules(s: Study) -> Iterator[Rule]:
     near = not own.outside_mhz(out_of_band(s.band))
     yield near, spurious, "the victim's band does not reach the spurious domain"
     far = not own.overlap_mhz(out_of_band(s.band))
-    yield far, unwanted, "the victim's band lies in the spurious domain"
+    yield far, leakage, "the victim's band lies in the spurious domain"
+    usual = out_of_band(s.band.model_copy(update={"out_of_band_mhz": None}))
+    same = unwanted_mhz(own, wanted, usual) == unwanted_mhz(own, wanted, out_of_band(s.band))
+    yield same, "band.out_of_band_mhz", "it moves no part of the victim's band to another domain"
 
 
 def _changed(
@@ -131,6 +144,32 @@ def _unused_with_sites(s: Study, sites: pd.DataFrame) -> Iterator[tuple[str, str
         yield "tilt_deg of sites", "bs.antenna.pattern is omni"
 
 
+def _unused_with_interferers(s: Study, interferers: pd.DataFrame) -> Iterator[tuple[str, str]]:
+    wanted, blocked = occupied(s.band, s.users.scheduled), False
+    for row in describe_interferers(interferers):
+        source = source_of(row, s.band)
+        leaked_mhz, spurious_mhz = source.unwanted_mhz(wanted)
+        blocked |= source.fdr_db is None and source.span.outside_mhz(wanted) > 0
+        spectrum = "frequency_mhz bandwidth_mhz aclr_db spurious_dbm_per_mhz"
+        reasons: dict[str, str] = {}
+        for idle, columns, why in (
+            (source.fdr_db is not None, spectrum, "fdr_db is given"),
+            (not leaked_mhz, "aclr_db", "its leakage does not reach IMT's band"),
+            (not spurious_mhz, "spurious_dbm_per_mhz", "IMT's band is outside its spurious domain"),
+            (row["pattern"] != "fixed", "beamwidth_deg side_lobe_db", "it is no fixed beam"),
+            (row["pattern"] == "omni", "bearing_deg elevation_deg", "it is omni"),
+        ):
+            for column in columns.split():
+                if idle and row[column] is not None:
+                    reasons.setdefault(column, why)
+        for column, why in reasons.items():
+            yield f"{column} of the interferer {row['interferer']}", why
+    changed = set(_changed(s.model_dump(), Study().model_dump()))
+    for owner in deployed_tiers(s) if s.link == "uplink" else ["ue"]:
+        if f"{owner}.acs_db" in changed and not blocked:
+            yield f"{owner}.acs_db", "every interferer has an fdr_db or lies within IMT's band"
+
+
 def unused_inputs(
     s: Study,
     sites: pd.DataFrame,
@@ -154,18 +193,7 @@ def unused_inputs(
     if len(patterns) and not set(patterns["pattern"]) & named.get(s.role, set()):
         yield "the table patterns", "no station names one of its patterns"
     if s.role == "victim":
-        for columns, idle, why in (
-            ("aclr_db spurious_dbm_per_mhz", interferers["fdr_db"].notna(), "fdr_db is given"),
-            (
-                "beamwidth_deg side_lobe_db",
-                interferers["pattern"] != "fixed",
-                "it is no fixed beam",
-            ),
-            ("bearing_deg elevation_deg", interferers["pattern"] == "omni", "it is omni"),
-        ):
-            for column in columns.split():
-                for name in interferers.loc[idle & interferers[column].notna(), "interferer"]:
-                    yield f"{column} of the interferer {name}", why
+        yield from _unused_with_interferers(s, interferers)
 
 
 def tabulated_paths(s: Study) -> set[str]:

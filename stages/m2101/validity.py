@@ -11,7 +11,7 @@ Range = tuple[float, float]
 
 class Validity(NamedTuple):
     frequency_mhz: Range
-    distance_m: Range  # horizontal
+    distance_m: Range  # horizontal, but InH's is in 3D
     high_m: Range = (0, math.inf)  # h_BS
     low_m: Range = (0, math.inf)  # h_UT
 
@@ -19,8 +19,8 @@ class Validity(NamedTuple):
 MODELS = {
     "uma": Validity((500, 100_000), (10, 5000), (25, 25), (1.5, 22.5)),
     "umi": Validity((500, 100_000), (10, 5000), (10, 10), (1.5, 22.5)),
-    "rma": Validity((500, 30_000), (10, 5000), (10, 150), (1, 10)),
-    "inh": Validity((500, 100_000), (0, 150)),
+    "rma": Validity((500, 30_000), (10, 5000), (10, 150), (1, 10)),  # LOS alone goes to 10 km
+    "inh": Validity((500, 100_000), (1, 150)),
     "F.1336 sector": Validity((400, 6000), (0, math.inf)),
     "P.2109 building entry": Validity((80, 100_000), (0, math.inf)),
     "P.2108 terrestrial clutter": Validity((500, 67_000), (250, math.inf)),

@@ -194,6 +194,13 @@ def test_both_layers_have_their_own_efficiency(direct):
         ("macro.site_distance_m=4000", "within the network lie outside the distances"),
         ("victim.x_m=60000", "100 % of the paths to the other system pass below the horizon"),
         ("external_path.clutter=slant", "slant clutter is stated for frequencies of 10000"),
+        ("external_path.clutter=slant band.frequency_mhz=26000", "towards a station at 30 m"),
+        ("victim.x_m=0 victim.height_m=25 load.pct=100", "5.26 % of the paths to the other"),
+        ("band.out_of_band_mhz=40", "moves no part of the victim's band to another domain"),
+        (
+            "victim.fdr_db=30 duplex=tdd bs.antenna.pattern=omni ue.antenna.pattern=array",
+            "composite pattern, which holds only inside its channel",
+        ),
         ("bs.antenna.pattern=sector bs.antenna.gain_dbi=18", "its beamwidths imply about 9 dBi"),
         ("victim.fdr_db=30", "composite pattern, which holds only inside its channel"),
         ("users.attachment=coupling_loss users.drop_factor=1", "raise users.drop_factor"),
@@ -240,6 +247,65 @@ def test_an_interferer_in_another_band_needs_its_leakage(direct):
 def test_a_setting_that_every_site_overrides_is_reported(direct):
     run = direct("m2101_sites", "snapshots=1", "set.sites.power_dbm=40", "bs.power_dbm=30")
     assert "no effect, since every row of sites has its own power_dbm: bs.power_dbm" in run.warnings
+
+
+@pytest.mark.parametrize(
+    ("overrides", "false_alarm"),
+    [
+        # 3,615 to 3,625 MHz is out-of-band up to 3,650 MHz, and spurious if that ends at 3,590.
+        (
+            "band.out_of_band_mhz=40 victim.frequency_mhz=3620 victim.bandwidth_mhz=10 "
+            "victim.acs_db=50",
+            "no effect",
+        ),
+        ("deployment=micro_suburban external_path.path_loss=umi victim.height_m=5", "heights"),
+        ("deployment=micro_suburban small_bs.antenna.pattern=omni victim.fdr_db=9", "composite"),
+        ("deployment=micro_suburban macro.site_distance_m=100", "min_distance_m"),
+        ("victim.frequency_mhz=150000 victim.acs_db=90", "P.2109"),
+    ],
+)
+def test_no_warning_is_about_what_the_study_lacks(direct, overrides, false_alarm):
+    run = direct({"method": "m2101"}, "snapshots=1", overrides.split())
+    assert false_alarm not in "\n".join(run.warnings)
+
+
+@pytest.mark.parametrize(
+    ("columns", "idle"),
+    [
+        (
+            {"fdr_db": 30, "frequency_mhz": 3600, "bandwidth_mhz": 5},
+            {"frequency_mhz", "bandwidth_mhz", "ue.acs_db"},
+        ),
+        ({"aclr_db": 30, "spurious_dbm_per_mhz": -30}, {"aclr_db", "spurious_dbm_per_mhz"}),
+        ({"bandwidth_mhz": 10, "aclr_db": 30, "spurious_dbm_per_mhz": -30}, {"ue.acs_db"}),
+    ],
+)
+def test_what_an_interferers_spectrum_leaves_idle_is_reported(direct, columns, idle):
+    inputs = {"interferers": pd.DataFrame([INTERFERER | columns])}
+    run = direct(SHARC, "role=victim", "snapshots=1", "ue.acs_db=10", inputs=inputs)
+    notes = run.table("notes").query("kind == 'unused_input'")["message"]
+    assert {each.rpartition(": ")[2].split()[0] for each in notes} == idle
+
+
+def test_the_range_of_inh_is_in_three_dimensions(direct):
+    """Of the 25 pairs of five floors, only the 2 of the lowest and the highest are over 150 m."""
+    tower = {"length_m": 20, "width_m": 20, "columns": 1, "rows": 1, "floors": 5}
+    study = {"method": "m2101", "deployment": "indoor", "indoor": tower | {"floor_height_m": 45}}
+    own = "users.attachment=own_cell", "users.drop=cell", "load.pct=100", "snapshots=1"
+    assert any(each.startswith("8 % of the paths within") for each in direct(study, *own).warnings)
+
+
+@pytest.mark.parametrize("attachment", ["coupling_loss", "own_cell"])
+def test_a_small_cell_at_the_foot_of_a_macro_site_has_no_ues(direct, attachment):
+    """Within 150 - 20 m of a site, a quarter of the area, a small cell has no room."""
+    small = {"cell_radius_m": 20, "cells_per_cluster": 1}
+    study = {"method": "m2101", "topology": "heterogeneous", "small_cells": small, "snapshots": 1}
+    users = f"users.attachment={attachment}", "users.drop=cell"
+    layout = direct(study, "bs.min_distance_m=150", *users).table("layout")
+    place = (layout["x_m"] + 1j * layout["y_m"]).to_numpy()
+    to_site_m = abs(place[:, None] - place[layout["kind"] == "bs"]).min(axis=1)
+    assert to_site_m[layout["kind"] == "small_bs"].min() < 130
+    assert to_site_m[layout["kind"] == "ue"].min() >= 150
 
 
 def test_snapshots_without_any_station_count_as_silent(direct):

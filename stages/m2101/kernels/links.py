@@ -19,7 +19,7 @@ from specneed.stages.m2101.kernels.antennas import (
 from specneed.stages.m2101.kernels.draws import Keys, child
 from specneed.stages.m2101.kernels.elementary import angle_deg, from_db
 from specneed.stages.m2101.kernels.jit import formula, kernel
-from specneed.stages.m2101.kernels.propagation import Model, entry_loss_db, fill_losses
+from specneed.stages.m2101.kernels.propagation import INH, Model, entry_loss_db, fill_losses
 from specneed.stages.rounding import Flags, Floats, Integers
 
 RUN = 512  # UEs at a time, few enough for the processor's cache
@@ -283,7 +283,8 @@ def _coupling_gains(
     b = min(b + (a - b) % 8, len(ues.number))
     tier, count = radio.tiers[bs.tier[j]], b - a
     least_db, loss_db, gain_dbi, ue_gain_dbi = w.least_db, w.loss_db, w.gain_dbi, w.ue_gain_dbi
-    ground_m, used_m, coupling = w.ground_m, w.used_m, w.coupling
+    used_m, coupling = w.used_m, w.coupling
+    length_m = w.slant_m if tier.model.kind == INH else w.ground_m  # as its range is stated
     for copy in range(_copies(radio)):
         _trace(radio, bs, j, copy, ues, a, b, w)
         _turn_to_station(bs, j, count, w)
@@ -291,7 +292,7 @@ def _coupling_gains(
         _ue_gains(radio, service, a, b, w)
         for i in range(count):
             coupling_db = loss_db[i] + tier.fixed_loss_db - gain_dbi[i] - ue_gain_dbi[i]
-            old_db, old_m, new_m = least_db[i], used_m[i], ground_m[i]
+            old_db, old_m, new_m = least_db[i], used_m[i], length_m[i]
             take = (copy == 0) | (coupling_db < old_db)
             least_db[i], used_m[i] = (coupling_db if take else old_db), (new_m if take else old_m)
     for i in range(count):
