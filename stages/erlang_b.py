@@ -7,7 +7,7 @@ cost does not grow with the load, since no function recurses over the channels.
 import numpy as np
 import numpy.typing as npt
 
-from specneed.stages.rounding import Floats, Integers, at_most
+from specneed.stages.rounding import Floats, Integers, at_most, ceiling
 
 MOST_ERLANG = 1e7  # the largest load that the methods accept, and that the tests reach
 
@@ -54,6 +54,15 @@ def unrounded_channels(erlang: npt.ArrayLike, target: npt.ArrayLike) -> Floats:
     )
     spare = (np.log(most_lost) - after) / np.where(before > after, before - after, np.inf)
     return np.asarray(whole - np.clip(spare, 0, 1))
+
+
+def group_channels(load: Floats, target: Floats, *, rounded: bool = True) -> Floats:
+    """Channels for each load: by Erlang B, or with no target (packets) the load rounded up."""
+    circuit = ~np.isnan(target)
+    channels = ceiling(load) if rounded else load.copy()
+    size = channels_for if rounded else unrounded_channels
+    channels[circuit] = size(load[circuit], target[circuit])
+    return channels
 
 
 def load_for(channels: npt.ArrayLike, target: npt.ArrayLike) -> Floats:

@@ -8,10 +8,10 @@ import pandas as pd
 from specneed.pipeline.errors import Problem
 from specneed.pipeline.method import NOTES, Frames
 from specneed.pipeline.tables import CASE
-from specneed.stages.erlang_b import MOST_ERLANG
+from specneed.stages.erlang_b import MOST_ERLANG, group_channels
 from specneed.stages.joins import Groups, floats, look_up, notes, refuse
 from specneed.stages.m1390.settings import Band
-from specneed.stages.m1390.size_spectrum import group_channels, mhz_per_channel
+from specneed.stages.m1390.size_spectrum import mhz_per_channel
 from specneed.stages.m1390.sum_spectrum import adjustment, speech_erlang
 from specneed.stages.m1390.tables import SERVED
 from specneed.stages.rounding import Floats, at_most, ratio

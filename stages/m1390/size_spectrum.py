@@ -9,15 +9,7 @@ from specneed.pipeline.method import NOTES, Frames
 from specneed.pipeline.tables import CASE
 from specneed.stages import erlang_b
 from specneed.stages.joins import floats, look_up, notes
-from specneed.stages.rounding import Floats, ceiling
-
-
-def group_channels(erlang: Floats, blocking: Floats) -> Floats:
-    """Service_Channels/Group: Erlang B, or for a packet service (no target) the load rounded up."""
-    circuit = ~np.isnan(blocking)
-    channels = ceiling(erlang)
-    channels[circuit] = erlang_b.channels_for(erlang[circuit], blocking[circuit])
-    return channels
+from specneed.stages.rounding import Floats
 
 
 def mhz_per_channel(spectrum: pd.DataFrame) -> Floats:
@@ -31,9 +23,9 @@ def size_spectrum(traffic: pd.DataFrame, services: pd.DataFrame) -> Frames:
     rows = _with_service(traffic, look_up(traffic, services, ["service"], "services"))
     erlang, blocking = floats(rows, "group_erlang"), floats(rows, "blocking_pct") / 100
     pinned = rows["pinned_channels"].notna().to_numpy()
-    needed = group_channels(erlang, blocking)
+    needed = erlang_b.group_channels(erlang, blocking)
     channels = np.where(pinned, floats(rows, "pinned_channels"), needed)
-    unrounded = np.where(pinned, channels, _unrounded_channels(erlang, blocking))
+    unrounded = np.where(pinned, channels, erlang_b.group_channels(erlang, blocking, rounded=False))
     cell_channels = channels / floats(rows, "group_size")
     spectrum = rows.assign(
         group_channels=channels.astype(np.int64),
@@ -58,13 +50,6 @@ def _with_service(traffic: pd.DataFrame, service: pd.DataFrame) -> pd.DataFrame:
             service["capability_kbps_mhz"]
         ),
     )
-
-
-def _unrounded_channels(erlang: Floats, blocking: Floats) -> Floats:
-    circuit = ~np.isnan(blocking)
-    channels = erlang.copy()
-    channels[circuit] = erlang_b.unrounded_channels(erlang[circuit], blocking[circuit])
-    return channels
 
 
 def _carried_erlang(erlang: Floats, channels: Floats, blocking: Floats) -> Floats:

@@ -9,7 +9,7 @@ from specneed.pipeline.tables import CASE
 from specneed.stages import erlang_b
 from specneed.stages.joins import Groups, floats, look_up, refuse
 from specneed.stages.m1391.convert_forecast import KBIT_PER_MBYTE
-from specneed.stages.rounding import Floats, ceiling
+from specneed.stages.rounding import Floats
 
 
 def packet_carriers(busy_hour_mbyte: Floats, efficiency: Floats, rate_kbps: Floats) -> Floats:
@@ -27,14 +27,13 @@ def count_carriers(traffic: pd.DataFrame, carriers: pd.DataFrame) -> Frames:
     load = np.where(circuit, erlang, packet_carriers(mbyte, efficiency, floats(rows, "rate_kbps")))
     _refuse_beyond_limit(types.keys.assign(load=load))
 
-    whole, unrounded = ceiling(load), load.copy()
-    blocking = floats(rows, "blocking_pct")[circuit] / 100
-    whole[circuit] = erlang_b.channels_for(load[circuit], blocking)
-    unrounded[circuit] = erlang_b.unrounded_channels(load[circuit], blocking)
+    blocking_pct = np.where(circuit, floats(rows, "blocking_pct"), np.nan)
+    whole = erlang_b.group_channels(load, blocking_pct / 100)
+    unrounded = erlang_b.group_channels(load, blocking_pct / 100, rounded=False)
     cluster_mhz = floats(rows, "beams") * floats(rows, "bandwidth_mhz")
     spectrum = rows.assign(
         efficiency=efficiency,
-        blocking_pct=rows["blocking_pct"].where(circuit),
+        blocking_pct=blocking_pct,
         busy_hour_mbyte=mbyte,
         busy_hour_erlang=erlang,
         unrounded_carriers=unrounded,

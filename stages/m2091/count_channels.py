@@ -10,7 +10,6 @@ from specneed.stages import erlang_b
 from specneed.stages.joins import describe, floats, refuse
 from specneed.stages.m2091.settings import Blocking
 from specneed.stages.m2091.tables import effective_kbps, is_circuit
-from specneed.stages.rounding import ceiling
 
 
 def count_channels(demand: pd.DataFrame, carriers: pd.DataFrame, settings: Blocking) -> Frames:
@@ -23,9 +22,9 @@ def count_channels(demand: pd.DataFrame, carriers: pd.DataFrame, settings: Block
     load = np.where(circuit, erlang, peak_kbps / net_kbps)
     _refuse_beyond_limit(rows.assign(load=load))
 
-    needed, unrounded = ceiling(load), load.copy()
-    needed[circuit] = erlang_b.channels_for(load[circuit], settings.blocking_pct / 100)
-    unrounded[circuit] = erlang_b.unrounded_channels(load[circuit], settings.blocking_pct / 100)
+    target = np.where(circuit, settings.blocking_pct / 100, np.nan)
+    needed = erlang_b.group_channels(load, target)
+    unrounded = erlang_b.group_channels(load, target, rounded=False)
     count = np.maximum(needed, floats(rows, "min_channels"))
     channels = rows.assign(
         traffic_erlang=erlang,

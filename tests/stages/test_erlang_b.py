@@ -90,3 +90,16 @@ def test_unrounded_channels_rise_smoothly_and_round_up_to_the_count():
 def test_arguments_out_of_range_are_refused(load, target):
     with pytest.raises(ValueError, match="0"):
         erlang_b.channels_for(load, target)
+
+
+def test_packet_channels_round_up_but_not_noise():
+    erlang = np.array([0, 0.001, 1.002, 0.1 * 3 * 10, 3.0000000000000004])
+    assert erlang_b.group_channels(erlang, np.full(5, np.nan)).tolist() == [0, 1, 2, 3, 3]
+
+
+def test_circuit_channels_follow_erlang_b():
+    # Ten channels take 5.08 Erl at 2 %.
+    erlang, target = np.array([0, 5.08, 5.09, 5.09]), np.array([0.02, 0.02, 0.02, np.nan])
+    assert erlang_b.group_channels(erlang, target).tolist() == [0, 10, 11, 6]
+    unrounded = erlang_b.group_channels(erlang, target, rounded=False)
+    assert unrounded == pytest.approx([0, 10, 10, 5.09], abs=0.01)

@@ -4,7 +4,6 @@ import pytest
 
 from specneed.stages.m1390.estimate_traffic import cell_area_km2
 from specneed.stages.m1390.settings import Operators
-from specneed.stages.m1390.size_spectrum import group_channels
 from specneed.stages.m1390.sum_spectrum import adjustment
 from specneed.stages.m1390.tables import CELL_SHAPES
 
@@ -14,16 +13,6 @@ def test_cell_areas():
     # The hexagon is six equilateral triangles with sides of 2 km, each of √3 km².
     expected = [12.566371, 6 * 1.7320508, 2 * 1.7320508, 1.7320508]
     assert cell_area_km2(shapes, np.full(4, 2000.0)) == pytest.approx(expected)
-
-
-def test_packet_channels_round_up_but_not_noise():
-    erlang = np.array([0, 0.001, 1.002, 0.1 * 3 * 10, 3.0000000000000004])
-    assert group_channels(erlang, np.full(5, np.nan)).tolist() == [0, 1, 2, 3, 3]
-
-
-def test_circuit_channels_follow_erlang_b():
-    # Ten channels take 5.08 Erl at 2 %.
-    assert group_channels(np.array([0, 5.08, 5.09]), np.full(3, 0.02)).tolist() == [0, 10, 11]
 
 
 @pytest.mark.parametrize(("operators", "beta"), [(1, 1), (2, 1.0196), (3, 1.0381)])
