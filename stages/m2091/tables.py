@@ -17,6 +17,7 @@ SERVICES = ("voice", "data", "bb_voice", "bb_isdn", "bb_standard_ip", "bb_stream
 _CIRCUIT_SERVICES = ("voice", "bb_voice", "bb_isdn")
 LONGEST_RECORD_DAYS = 31
 BUCKETS = 64
+_IF_EMPTY = {"rate_kbps": "give a value", "code_rate": "write 1 if there is no coding"}
 
 STATION_KEYS = ("satellite", "beam", "ges")
 SERVICE_KEYS = (*STATION_KEYS, "service")
@@ -52,7 +53,8 @@ def _needed(
     packet = ~circuit & (codes(frame["service"]) >= 0)
     for kind, rows, columns in (("circuit", circuit, by_circuits), ("packet", packet, by_packets)):
         for column in columns:
-            cause = f"empty, but a {kind} service needs it; write 0 if there is none"
+            advice = _IF_EMPTY.get(column, "write 0 if there is none")
+            cause = f"empty, but a {kind} service needs it; {advice}"
             yield Fault(rows & np.isnan(floats(frame, column)), column, cause)
 
 
@@ -69,9 +71,11 @@ def effective_kbps(carriers: pd.DataFrame) -> Floats:
 
 def _sound_carrier(carriers: pd.DataFrame) -> Iterator[Fault]:
     yield from _needed(carriers, (), tuple(column.name for column in _RATES))
+    packet, no_bits = ~is_circuit(carriers), floats(carriers, "code_rate") == 0
+    yield Fault(packet & no_bits, "code_rate", f"must be above 0; {_IF_EMPTY['code_rate']}")
     spent = effective_kbps(carriers) <= NOISE * floats(carriers, "rate_kbps")
     cause = "overhead and embedded word leave nothing of this rate; check that all are in kbit/s"
-    yield Fault(spent & ~is_circuit(carriers), "rate_kbps", cause)
+    yield Fault(packet & spent & ~no_bits, "rate_kbps", cause)
 
 
 def _where_needed(name: str, unit: str, doc: str, **limits: Any) -> Column:

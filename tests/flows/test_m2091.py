@@ -263,7 +263,8 @@ def test_dates_without_times_are_warned_of(tmp_path):
         (f"{DAY} 10:00,{DAY} 10:01,b,g,A1,data,1e20,0", [], ["limit is 10,000,000"]),
         ("", ["set.carriers.voice.return.share=0.9"], ["carriers.csv, row 3, column share"]),
         ("", ["set.carriers.data.overhead_kbps=2.5"], ["carriers.csv, row 4, column rate_kbps"]),
-        ("", ["set.carriers.data.code_rate=null"], ["carriers.csv, row 4, column code_rate"]),
+        ("", ["set.carriers.data.code_rate=null"], ["row 4, column code_rate", "write 1"]),
+        ("", ["set.carriers.data.code_rate=0"], ["row 4, column code_rate", "write 1"]),
     ],
 )
 def test_bad_input(tmp_path, record, overrides, expected):
