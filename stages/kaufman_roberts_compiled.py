@@ -5,12 +5,10 @@ its term is one vector operation. Only narrow classes stay in the serial loop.
 """
 
 import math
-from collections.abc import Callable
-from typing import TypeVar, cast
 
-import numba
 import numpy as np
 
+from specneed.stages.jit import compiled
 from specneed.stages.rounding import Floats, Integers
 
 _WIDE = 32  # channels; a block is no shorter
@@ -20,16 +18,10 @@ _RESCALE_ABOVE = 1e250
 # Added to every state. G is at least 1, so it changes nothing, but it keeps out denormal
 # numbers, which are a hundred times slower.
 _FLOOR = 1e-280
-_Function = TypeVar("_Function", bound=Callable[..., object])
 _index = np.uint64  # an unsigned index needs no test for wrap-around, so its loop vectorises
 
 
-def _compiled(function: _Function) -> _Function:
-    jit = numba.njit(nogil=True, cache=True, fastmath={"contract"}, error_model="numpy")
-    return cast(_Function, jit(function))
-
-
-@_compiled
+@compiled
 def _rescale(values: Floats, first: int, end: int, divisor: float) -> None:
     factor, negligible = 1 / divisor, _FLOOR * divisor
     for k in range(first, end):
@@ -37,7 +29,7 @@ def _rescale(values: Floats, first: int, end: int, divisor: float) -> None:
         values[_index(k)] = (value if value > negligible else 0.0) * factor
 
 
-@_compiled
+@compiled
 def _solve(
     erlangs: Floats, widths: Integers, admitted: Floats, blocking: Floats, memory: Floats
 ) -> int:
@@ -108,7 +100,7 @@ def _solve(
             start = widest
 
 
-@_compiled
+@compiled
 def _solve_sorted(
     cells: Integers,
     starts: Integers,
