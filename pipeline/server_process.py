@@ -12,9 +12,8 @@ from typing import Any
 _SHUTDOWN_TIMEOUT_S = 10
 
 
-def _stop_when_orphaned(servers: list[Any]) -> None:
-    # The descriptor, since a thread inside sys.stdin would block the interpreter's exit.
-    while os.read(0, 1):
+def _stop_when_orphaned(pipe: int, servers: list[Any]) -> None:
+    while os.read(pipe, 1):
         pass
     if servers and servers[0].started:
         servers[0].should_exit = True
@@ -24,7 +23,10 @@ def _stop_when_orphaned(servers: list[Any]) -> None:
 
 def main(host: str, port: int, embedded: bool) -> None:
     servers: list[Any] = []
-    threading.Thread(target=_stop_when_orphaned, args=(servers,), daemon=True).start()
+    # Waiting on standard input itself blocks the interpreter's exit and, on Windows, DLL loading.
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    threading.Thread(target=_stop_when_orphaned, args=(pipe, servers), daemon=True).start()
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family)
