@@ -118,9 +118,10 @@ class Probe:
         """Whether a key takes only whole numbers. An unknown key is refused."""
         if key.partition(".")[0] not in ACTIONS:
             return type(self.setting(key)) is int
-        edit = self.edit(key, 1)
-        column = self.study.method.input_by_name[edit.table].by_name[edit.column]
-        return edit.action == "set" and column.kind == "integer"
+        tables, (action, *path) = self.study.method.input_by_name, key.split(".")
+        column = tables[path[0]].by_name.get(path[-1]) if path and path[0] in tables else None
+        self.edit(key, column.choices[0] if column and column.choices else 1)
+        return action == "set" and column is not None and column.kind == "integer"
 
     def _varied(self, variation: Variation) -> Scenario:
         """A value acts as an override does. An Edit applies on top of all that the study has."""

@@ -10,6 +10,7 @@ import pandas as pd
 from specneed.flows.analyses.distributions import CALL, FORMS, parse_distribution
 from specneed.flows.analyses.probe import Analysis, Probe
 from specneed.pipeline.errors import InputError
+from specneed.pipeline.overrides import parse_override
 from specneed.pipeline.run_tables import swept_column
 from specneed.pipeline.study import as_text
 from specneed.pipeline.tables import Column, Table, label
@@ -148,6 +149,18 @@ def _sobol(
     return _framed("sobol", "Sobol indices; empty where the result does not vary", columns, rows)
 
 
+def _replaced(probe: Probe, keys: Sequence[str]) -> list[str]:
+    """A distribution neither multiplies the study's own factor nor yields to an override."""
+    factors = (e for e in probe.scenario.edits if e.action == "scale" and e.value != 1)
+    given = {edit.key for edit in factors}
+    given |= {parse_override(argument).key for argument in probe.study.overrides}
+    return [
+        f"the value given for {key} holds only for the base; its distribution replaces it"
+        for key in keys
+        if key in given
+    ]
+
+
 def prepare(
     probe: Probe,
     distributions: Mapping[str, str],
@@ -163,6 +176,8 @@ def prepare(
         )
     if samples < 2 or seed < 0:
         raise InputError("there must be 2 samples or more, and a seed of 0 or more")
+    if available is not None and not math.isfinite(available):
+        raise InputError(f"say how many {probe.unit} are available with a finite number")
     count = 2 ** math.ceil(math.log2(samples)) if sobol else samples
     if count * (len(distributions) + 2 if sobol else 1) > MOST_EVALUATIONS:
         raise InputError(
@@ -204,6 +219,7 @@ def prepare(
             findings.append(f"sufficient_pct is against {spectrum:g} {probe.unit}.")
         warned = [each.new_warnings[0] for each in outcomes[:count] if each.new_warnings]
         warning = f"{len(warned):,} of the samples have warnings of their own. The first: "
-        return Analysis(tables, findings, [warning + text for text in warned[:1]])
+        warnings = [*_replaced(probe, keys), *(warning + text for text in warned[:1])]
+        return Analysis(tables, findings, warnings)
 
     return analyse

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import pytest
 from support import append_to, total_mhz
 
-from specneed.flows import load, sensitivity, solve, uncertainty
+from specneed.flows import InputError, load, sensitivity, solve, uncertainty
 
 GUARD_1, GUARD_2 = "set.ratgs.ratg1.guard_band_mhz", "set.ratgs.ratg2.guard_band_mhz"
 
@@ -152,3 +152,12 @@ def test_solve_says_when_there_is_no_solution_or_no_monotony(tiny):
     assert len(rates.result) > 1
     assert any("not monotonic" in warning for warning in rates.warnings)
     assert any("SC12 is unserved" in warning for warning in rates.warnings)
+
+
+def test_uncertainty_takes_labels_and_says_what_it_replaces(tiny):
+    key = "scale.market.users_per_km2"
+    given = [f"{key}=2", f"{key}=uniform(0.9,1.1)", "set.radio.micro.max_mobility=choice(high,low)"]
+    sampled = uncertainty(tiny, given, samples=2, direct=True)
+    assert f"{key} holds only for the base" in sampled.warnings[0]
+    with pytest.raises(InputError, match="finite"):
+        uncertainty(tiny, given, available=float("nan"), direct=True)
