@@ -14,7 +14,7 @@ from specneed.pipeline.errors import InputError
 from specneed.pipeline.frames import with_plain_text
 from specneed.pipeline.layers import flattened
 from specneed.pipeline.run_writer import drafting_run
-from specneed.pipeline.runs import Run, read_table, record_of, table_entry
+from specneed.pipeline.runs import Run, examining, read_table, record_of, table_entry
 from specneed.pipeline.study import as_text
 from specneed.pipeline.tables import ROW, Column, Table, label
 from specneed.pipeline.workspace import Workspace
@@ -172,10 +172,12 @@ def diff_runs(
         raise InputError("name two runs of studies with the same method")
     pairs = _pairs(a, b, (scenario_a, scenario_b))
     views_a, views_b = ([pair[side] for pair in pairs] for side in (0, 1))
-    cells, tables = _input_changes(pairs)
-    outputs = list(_output_changes(views_a, views_b))
+    with examining(a, b):
+        cells, tables = _input_changes(pairs)
+        outputs = list(_output_changes(views_a, views_b))
+        change = _result_change(views_a, views_b)
     with drafting_run(workspace, "diff", a.method) as draft:
-        draft.add_frame(*_result_change(views_a, views_b))
+        draft.add_frame(*change)
         for table, rows in ((_INPUT_CHANGES, cells), (_TABLE_CHANGES, tables + outputs)):
             draft.add_frame(table, pd.DataFrame(rows, columns=list(table.by_name)))
         names = [

@@ -9,7 +9,7 @@ from specneed.flows.explanations.trace import Explanation, Line, Part, View
 from specneed.flows.methods import find_method
 from specneed.pipeline.errors import InputError, suggest
 from specneed.pipeline.run_writer import drafting_run
-from specneed.pipeline.runs import Run, record_of
+from specneed.pipeline.runs import Run, examining, record_of
 from specneed.pipeline.tables import Column, Table, label
 from specneed.pipeline.workspace import Workspace
 
@@ -68,7 +68,8 @@ def explain_run(
     scope: str | None = None,
 ) -> Run:
     view = View(run, pick_scenario(run, scenario), year, region, scope)
-    explanation = explanation_of(view)
+    with examining(run):
+        explanation = explanation_of(view)
     figure = explanation.lines[0]
     parts = explanation.parts or [Part(figure.quantity, figure.quantity, figure.value)]
     with drafting_run(workspace, "explain", run.method) as draft:

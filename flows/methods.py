@@ -12,7 +12,7 @@ from specneed.pipeline.reading.raw import is_workbook
 from specneed.pipeline.run_inputs import STUDY_FILE
 from specneed.pipeline.study import Study, StudyFile, compose_study
 from specneed.pipeline.workspace import PathLike
-from specneed.pipeline.yaml_files import read_yaml
+from specneed.pipeline.yaml_files import plain_data, read_yaml
 
 METHODS = ("m1768", "m1390", "sm1046", "m1391", "m2091", "m2101")
 STUDY_WORKBOOK = "study.xlsx"
@@ -36,7 +36,10 @@ def examples() -> dict[str, Path]:
 def open_study(study: StudyLike) -> StudyFile:
     """A file, a folder, an example's name or a mapping. The user's own file beats an example."""
     if isinstance(study, Mapping):
-        return StudyFile(study, "the study", Path.cwd())
+        try:
+            return StudyFile(plain_data(study), "the study", Path.cwd())
+        except ValueError as error:
+            raise InputError(f"the study: {error}") from None
     given = Path(study)
     path = given / STUDY_FILE if given.is_dir() else given
     if given.is_dir() and (given / STUDY_WORKBOOK).is_file():

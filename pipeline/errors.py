@@ -1,6 +1,7 @@
 """The errors that users see without a traceback."""
 
 import difflib
+import errno
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -86,10 +87,15 @@ class SweepError(RuntimeError):
         return "\n".join([head, *lines[:_MOST_PROBLEMS_SHOWN]])
 
 
+def is_disk_full(error: OSError) -> bool:
+    return error.errno in (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", -1))
+
+
 def suggest(word: str, valid: Iterable[str]) -> str:
     """A remedy for an unknown name: the nearest valid one, and the list if it is short."""
     by_folded = {name.casefold(): name for name in valid}
-    nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.4)
+    nearest = difflib.get_close_matches(word.casefold(), by_folded, n=3, cutoff=0.4)
+    nearest.sort(key=lambda name: sorted(name) != sorted(word.casefold()))  # swapped letters first
     hints = [f"did you mean {by_folded[nearest[0]]!r}?"] if nearest else []
     if by_folded and (not nearest or len(by_folded) <= 8):
         names = list(by_folded.values())

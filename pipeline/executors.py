@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from specneed.pipeline.errors import OperationError
+from specneed.pipeline.errors import InputError, OperationError
 from specneed.pipeline.partition import Partition, Receipt, compute_partition, read_input
 from specneed.pipeline.planning import step_version
 
@@ -144,7 +144,9 @@ def open_executor(workers: int, cluster: str | None) -> Iterator[Executor]:
 
     try:
         client = Client(cluster, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except ValueError as error:
+        raise InputError(f"cluster: {error}; write it as tcp://HOST:PORT") from None
+    except OSError as error:
         raise OperationError(f"no Dask scheduler answers at {cluster}: {error}") from None
     with client:
         yield partial(_on_cluster, client, cluster)

@@ -12,6 +12,7 @@ from specneed.pipeline.errors import InputError, Problem, suggest
 from specneed.pipeline.method import Method
 from specneed.pipeline.reading.raw import SUFFIXES, is_workbook
 from specneed.pipeline.reading.sources import Input, Source
+from specneed.pipeline.workspace import resolved
 
 LAYER_KEYS = ("inputs", "read", "sources", "edits", *ACTIONS)
 _SYSTEM_FOLDERS = tuple(map(Path, ("/proc", "/dev", "/sys")))
@@ -184,7 +185,7 @@ class LayerReader:
             raise InputError(f"inputs.{table}: {name!r} cannot be opened: {error}") from None
 
     def _path(self, table: str, name: str) -> Path:
-        path = (self.folder / name).resolve()
+        path = resolved(self.folder / name)
         if not path.is_file():
             beside = [each.name for each in path.parent.glob("*") if each.is_file()]
             remedy = f"; {suggest(path.name, beside)}" if beside else ""

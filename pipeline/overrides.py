@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from specneed.pipeline.errors import InputError
-from specneed.pipeline.yaml_files import refuse_interpolation
+from specneed.pipeline.yaml_files import refuse_interpolation, refuse_undecoded
 
 MOST_SCENARIOS = 10_000
 # The key is split off here, since Hydra allows no spaces, brackets or Cyrillic in one.
@@ -67,6 +67,8 @@ def _unquoted(value: Any) -> Any:
         return [_unquoted(item) for item in value]
     if isinstance(value, dict):
         return {key: _unquoted(item) for key, item in value.items()}
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)  # as in a study file; JSON has no such number
     return getattr(value, "text", value)
 
 
@@ -78,6 +80,7 @@ def parse_override(argument: str) -> Override:
             raise ValueError("write an override as KEY=VALUE")
         if key[0] in "+~":
             raise ValueError(f"write it without {key[0]}")
+        refuse_undecoded(argument)
         values, swept = _parse_values(text)
         if len({repr(value) for value in values}) < len(values):
             raise ValueError("a value is listed twice")

@@ -70,7 +70,8 @@ def drafting_run(workspace: Workspace, kind: str, method: str) -> Iterator[RunDr
         "versions": {"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}},
     }
     draft = RunDraft(workspace.runs / f"{UNFINISHED}{secrets.token_hex(8)}", record)
-    draft.folder.mkdir(parents=True)
+    with workspace.writing():
+        draft.folder.mkdir(parents=True)
     try:
         yield draft
         now = datetime.now(UTC)
@@ -89,7 +90,8 @@ def _write_output(
 ) -> dict[str, Any]:
     leading = [SCENARIO] if is_sweep else []
     if name == "result":
-        keys = members[0].scenario.swept
+        own = members[0].tables[name].table.by_name  # a result may state a setting itself
+        keys = [key for key in members[0].scenario.swept if key not in own]
         leading += [swept_column(key, [m.scenario.swept[key] for m in members]) for key in keys]
     slices = []
     for member in members:

@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from specneed.pipeline.errors import InputError, Problem, suggest
-from specneed.pipeline.workspace import PathLike, Workspace
+from specneed.pipeline.run_record import check_record
+from specneed.pipeline.workspace import PathLike, Workspace, resolved
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,7 +18,6 @@ RECORD = "run.json"
 RUN_FORMAT_VERSION = 1
 # Looking at a run (explain, diff, verify) stores a run too, but that does not become `last`.
 COMPUTED = ("run", "sensitivity", "uncertainty", "solve")
-_RECORD_KEYS = {"id", "kind", "method", "created", "tables", "inputs", "steps", "warnings"}
 
 
 class Run:
@@ -28,9 +29,9 @@ class Run:
         try:
             record = json.loads(path.read_bytes())
             version = record["format_version"]
-            if version == RUN_FORMAT_VERSION and (missing := _RECORD_KEYS - record.keys()):
-                raise KeyError(*missing)
-        except (OSError, ValueError, KeyError, TypeError) as error:
+            if version == RUN_FORMAT_VERSION:
+                check_record(record, record.get("kind") in COMPUTED)
+        except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
             raise InputError(Problem(f"is not a run's record: {error!r}", str(path))) from None
         if version != RUN_FORMAT_VERSION:
             cause = f"format_version {version} is not known to this release; upgrade specneed"
@@ -77,9 +78,22 @@ def record_of(run: Run) -> Mapping[str, Any]:
     return run._record
 
 
+@contextmanager
+def examining(*runs: Run) -> Iterator[None]:
+    """Around code that relies on a run's record, study and tables agreeing with each other."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        folders = " or ".join(dict.fromkeys(str(run.folder) for run in runs))
+        cause = f"is not as a run stores it ({error!r:.200}); `specneed verify` checks its files"
+        raise InputError(Problem(cause, folders)) from error
+
+
 def inside(run: Run, relative: str) -> Path:
     """A file that the record names. A record from a stranger may not point elsewhere."""
-    path = (run.folder / relative).resolve()
+    path = resolved(run.folder / relative)
     if not path.is_relative_to(run.folder.resolve()):
         raise InputError(Problem(f"names {relative}, outside the run", str(run.folder / RECORD)))
     return path
@@ -119,6 +133,8 @@ def table_parts(run: Run, name: str, where: Mapping[str, Any] | None = None) -> 
                 rows = file.read() if wanted else file.schema_arrow.empty_table()
         except (OSError, pa.ArrowException) as error:
             raise InputError(Problem(f"the stored table is damaged: {error}", str(path))) from None
+        if rows.column_names != list(table_entry(run, name)["units"]):
+            raise InputError(Problem("its columns are not those of the run's record", str(path)))
         for column, label in (where or {}).items():
             if column in rows.column_names:
                 rows = rows.filter(pc.equal(rows[column], label))

@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
@@ -165,6 +166,11 @@ def _parse_overrides(arguments: Sequence[str], problems: list[Problem]) -> dict[
             override = parse_override(argument)
             if override.key in overrides:
                 raise InputError(f"{override.key} is overridden twice; keep one")
+            section = override.key.partition(".")[0]
+            if section in _STUDY_KEYS and override.key != "scenarios":
+                raise InputError(f"{argument}: {section} can only be given in the study itself")
+            if override.key in LAYER_KEYS and not all(override.values):
+                raise InputError(f"{argument} has no effect; override the keys under {section}")
             overrides[override.key] = override
         except InputError as error:
             problems.extend(error.problems)
@@ -238,6 +244,9 @@ def compose_study(
         scenarios.append(
             Scenario(name, settings, inputs, layer.edits, layer.sources, layer.groups, values_swept)
         )
+    name, uses = Counter(each.name for each in scenarios).most_common(1)[0]
+    if uses > 1:
+        problems.append(Problem(f"{uses} scenarios have the name {name!r}; keep one"))
     is_sweep = bool(named) or any(each.swept for each in overrides.values())
     file = replace(file, warnings=(*file.warnings, *composer.warnings))
     unique_problems = tuple(dict.fromkeys(problems))

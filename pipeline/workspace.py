@@ -7,14 +7,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from specneed.pipeline.errors import InputError
+from specneed.pipeline.errors import InputError, is_disk_full
 
 PathLike = str | os.PathLike[str]
 
 
+def resolved(path: PathLike) -> Path:
+    """Before Python 3.13, `Path.resolve` raises RuntimeError for a loop of links."""
+    return Path(os.path.realpath(path))
+
+
 class Workspace:
     def __init__(self, folder: PathLike | None = None) -> None:
-        self.folder = Path(folder or os.environ.get("SPECNEED_WORKSPACE") or "outputs").resolve()
+        self.folder = resolved(folder or os.environ.get("SPECNEED_WORKSPACE") or "outputs")
         if self.folder.is_file():
             raise InputError(f"the workspace {self.folder} is a file; name a folder")
         self.runs = self.folder / "runs"
@@ -24,12 +29,25 @@ class Workspace:
         self._leases = self.folder / "running"
 
     @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Around a command's first write, which tells whether the workspace can be used."""
+        try:
+            yield
+        except OSError as error:
+            if is_disk_full(error):
+                raise
+            cause = f"the workspace {self.folder} cannot be written: {error.strerror}"
+            raise InputError(f"{cause}; name another with --workspace") from None
+
+    @contextmanager
     def lease(self) -> Iterator[None]:
         """Marks a run as going on. The system frees the lock when its process ends in any way."""
         from filelock import FileLock
 
-        self._leases.mkdir(parents=True, exist_ok=True)
         path = self._leases / f"{time.time_ns()}-{secrets.token_hex(4)}.lock"
+        with self.writing():
+            self._leases.mkdir(parents=True, exist_ok=True)
+            path.touch()
         try:
             with FileLock(path):
                 yield

@@ -3,12 +3,14 @@
 Only `true` and `false` are flags, so `NO` and `OFF` stay text; `01` and dates stay text too.
 """
 
+import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import yaml
 
 from specneed.pipeline.errors import InputError, Problem
@@ -34,6 +36,37 @@ def plain_value(text: str) -> Any:
 def refuse_interpolation(text: str) -> None:
     if "${" in text or text == "???":
         raise ValueError("interpolation (${...} and ???) is not allowed; write the value itself")
+
+
+def refuse_undecoded(text: str) -> None:
+    if re.search("[\ud800-\udfff]", text):
+        raise ValueError("holds bytes that are no text in this system's encoding; retype it")
+
+
+def plain_data(value: Any, depth: int = 0) -> Any:
+    """Python's objects as a study file would give them, so that a run can store them as one."""
+    if depth > MOST_DEPTH:
+        raise ValueError(f"nested beyond the limit of {MOST_DEPTH} levels")
+    if isinstance(value, Mapping):
+        for key in value:
+            refuse_undecoded(str(key))
+        return {str(key): plain_data(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain_data(item, depth + 1) for item in value]
+    if isinstance(value, str | os.PathLike):
+        text = str(os.fspath(value))
+        refuse_interpolation(text)
+        refuse_undecoded(text)
+        return text
+    value = value.item() if isinstance(value, np.generic) else value
+    if not isinstance(value, int | float | None):
+        raise ValueError(f"a {type(value).__name__} cannot stand in it; give text or a number")
+    return value
+
+
+def _normalised(text: str) -> str:
+    """Text from a web page has no-break spaces, and macOS splits accents from their letters."""
+    return unicodedata.normalize("NFC", text.replace("\xa0", " "))
 
 
 class _Builder:
@@ -106,6 +139,8 @@ class _Builder:
 
 def read_yaml(path: Path, name: str, warnings: list[str] | None = None) -> dict[str, Any]:
     """A file that holds one mapping. Only with `warnings` may its code page be guessed."""
+    if not path.is_file():
+        raise InputError(Problem(f"there is no file {path}", name))
     if path.stat().st_size > MOST_BYTES:
         raise InputError(Problem(f"larger than the limit of {MOST_BYTES >> 20} MB", name))
     return parse_yaml(read_text(path, name, warnings), name)
@@ -113,9 +148,7 @@ def read_yaml(path: Path, name: str, warnings: list[str] | None = None) -> dict[
 
 def parse_yaml(text: str, name: str) -> dict[str, Any]:
     """One mapping. Its keys stay text."""
-    # Text from a web page has no-break spaces, and macOS splits accents from their letters.
-    text = unicodedata.normalize("NFC", text.replace("\xa0", " "))
-    builder = _Builder(yaml.parse(text, _Loader))
+    builder = _Builder(yaml.parse(_normalised(text), _Loader))
     try:
         builder.next_event()
         if isinstance(builder.next_event(), yaml.StreamEndEvent):
@@ -141,8 +174,15 @@ def parse_yaml(text: str, name: str) -> dict[str, Any]:
 
 class _Dumper(yaml.SafeDumper):
     def represent_text(self, text: str) -> Any:
-        reads_back = isinstance(plain_value(text), str)
-        return self.represent_scalar("tag:yaml.org,2002:str", text, None if reads_back else "'")
+        style = None if isinstance(plain_value(text), str) else "'"
+        style = style if _normalised(text) == text else '"'
+        return self.represent_scalar("tag:yaml.org,2002:str", text, style)
+
+    def write_double_quoted(self, text: str, split: bool = True) -> None:
+        """With escapes, which reading does not normalise."""
+        self.allow_unicode = False
+        super().write_double_quoted(text, split)
+        self.allow_unicode = True
 
     def ignore_aliases(self, data: Any) -> bool:
         return True

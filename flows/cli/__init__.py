@@ -23,9 +23,20 @@ from specneed.flows.cli import (
     studies,
 )
 from specneed.flows.cli.output import say
-from specneed.pipeline.errors import InputError, OperationError, SweepError
+from specneed.pipeline.errors import InputError, OperationError, SweepError, is_disk_full
 
 BAD_INPUT, FAILED = 2, 1
+_BAD_PATH = (
+    errno.EACCES,
+    errno.EEXIST,
+    errno.EINVAL,  # on Windows, a character that no name may have
+    errno.EISDIR,
+    errno.ELOOP,
+    errno.ENAMETOOLONG,
+    errno.ENOTDIR,
+    errno.EPERM,
+    errno.EROFS,
+)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -61,10 +72,9 @@ def invoke(arguments: Sequence[str]) -> int:
         say("Interrupted. Finished work is cached; run the command again to go on.")
         return FAILED
     except OSError as error:
-        full = error.errno in (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", -1))
         remedy = "; the disk is full. Free space (`specneed cache prune`), then run again"
-        say(f"Error: {error}{remedy if full else ''}")
-        return FAILED
+        say(f"Error: {error}{remedy if is_disk_full(error) else ''}")
+        return BAD_INPUT if error.filename and error.errno in _BAD_PATH else FAILED
     except MemoryError:
         say("Error: out of memory; try fewer --workers")
         return FAILED

@@ -132,3 +132,19 @@ def test_prune_by_size(tiny, cli, direct, workspace):
     assert "Cache: 0 B" in cli("cache", "info")[1]
     assert len(stored.table("traffic")) == 11
     assert cli("cache", "prune", "--max-size", "12")[0] == 2
+
+
+def test_a_path_that_cannot_be_used_is_bad_usage(tiny, cli):
+    for path in (tiny / "study.yaml" / "inside", tiny / ("x" * 300)):
+        assert cli("run", tiny, "--direct", "--workspace", path)[0] == 2
+        assert cli("init", "m1768", path)[0] == cli("check", path)[0] == 2
+
+
+def test_an_override_that_cannot_act_is_refused(tiny, cli):
+    for override, cause in {
+        "title=a": "only be given in the study",
+        "edits=null": "has no effect",
+        "set.ratgs.operators=1,'1'": "2 scenarios have the name",
+    }.items():
+        status, _, error = cli("check", tiny, override)
+        assert (status, cause in error) == (2, True)

@@ -2,6 +2,7 @@ import hashlib
 import json
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 from support import append_to, replace_in
@@ -121,3 +122,71 @@ def test_every_example_verifies(example, direct):
 def test_an_analysis_verifies(tiny):
     analysed = sensitivity(tiny, vary="set.ratgs.operators", direct=True)
     assert verify(analysed, direct=True).result["confirmed"].all()
+
+
+def edit_record(folder, change):
+    record = json.loads((folder / "run.json").read_bytes())
+    change(record)
+    (folder / "run.json").write_text(json.dumps(record), encoding="utf-8")
+
+
+def test_verify_refutes_a_record_that_misstates_what_was_computed(tiny, direct, tmp_path):
+    honest = direct(tiny, "fsu_margin=2", "set.ratgs.operators=2").folder
+
+    def as_default(record):
+        original = {"name": "efficiency_low.csv", "sheet": ""}
+        record["inputs"]["efficiency"].update(default=True, originals=[original])
+
+    forgeries = {
+        "in the default table": as_default,
+        "not in the run's record": lambda r: r["inputs"]["cells"]["originals"][0].pop("copy"),
+        "with fsu_margin=3": lambda r: r.update(overrides=["fsu_margin=3"]),
+        "with set.ratgs.operators=3": lambda r: r.update(overrides=["set.ratgs.operators=3"]),
+        "another unit": lambda r: r["tables"]["result"]["units"].update(spectrum_mhz="kHz"),
+        "its headline": lambda r: r["headline"].update(value="unrounded_mhz"),
+        "plausibility is missing": lambda r: r["tables"].pop("plausibility"),
+    }
+    for index, (detail, forge) in enumerate(forgeries.items()):
+        folder = shutil.copytree(honest, tmp_path / str(index))
+        edit_record(folder, forge)
+        failed = verify(folder, direct=True).result.query("not confirmed")
+        assert failed["detail"].str.contains(detail).any(), detail
+
+
+def test_a_damaged_record_is_bad_input(tiny, direct, cli):
+    folder = direct(tiny).folder
+    whole = (folder / "run.json").read_bytes()
+    for damage in (
+        lambda record: record.pop("headline"),
+        lambda record: record.update(scenarios=[]),
+        lambda record: record.update(tables=7),
+        lambda record: record["inputs"]["market"].update(originals=[None]),
+        lambda record: record["tables"]["result"]["units"].pop("year"),
+    ):
+        edit_record(folder, damage)
+        assert cli("show", "last", "--csv")[0] == cli("explain", "last")[0] == 2
+        assert cli("runs")[0] == 0
+        (folder / "run.json").write_bytes(whole)
+    (folder / "study.yaml").write_text("method: m1768", encoding="utf-8")
+    assert cli("diff", folder, folder)[0] == 2
+    (folder / "study.yaml").unlink()
+    assert cli("diff", folder, folder)[0] == 2
+
+
+def test_a_sweep_over_a_setting_that_the_result_states_has_one_column_for_it(direct):
+    swept = direct("m2101", "snapshots=1,2", "link=downlink,uplink")
+    assert swept.result["snapshots"].tolist() == [1, 1, 2, 2]
+    assert swept.result["link"].tolist() == ["downlink", "uplink"] * 2
+    assert verify(swept, direct=True).result["confirmed"].all()
+
+
+def test_a_study_of_python_objects_and_unusual_text_verifies(tiny, direct):
+    study = {
+        "method": "m1768",
+        "inputs": {"market": tiny / "market.csv"},
+        "scenarios": {2030: {"fsu_margin": np.float64(2)}, "e\u0301\xa0x": None},
+    }
+    assert verify(direct(study, "sources.market=nan,b"), direct=True).result["confirmed"].all()
+    for title in ("${x}", object(), "\udcff"):
+        with pytest.raises(InputError, match="the study"):
+            direct({**study, "title": title})

@@ -280,7 +280,7 @@ def test_a_bad_output_is_refused(cli, direct, tiny, output, remedy):
 @pytest.mark.parametrize(
     ("change", "remedy"),
     [
-        (lambda record: record.update(scenarios=7), "no report can be made"),
+        (lambda record: record.update(scenarios=7), "is not a run's record"),
         (lambda record: record["tables"]["result"].update(files={"../a": ""}), "outside the run"),
         (lambda record: record["tables"]["users"].update(files={"report.html": ""}), "own files"),
     ],
