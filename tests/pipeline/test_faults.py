@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -106,11 +107,15 @@ def test_a_full_disk(small_disk, cli, tiny, direct):
 
 
 @posix_only
-@pytest.mark.parametrize("most_bytes", [5_000, 400_000, 3_000_000])
-def test_writes_that_the_system_cuts_short(most_bytes, workspace, direct, clean):
+@pytest.mark.parametrize(
+    ("most_bytes", "cached"), [(5_000, False), (400_000, False), (400_000, True)]
+)
+def test_writes_that_the_system_cuts_short(most_bytes, cached, workspace, direct, clean):
     """A file-size limit fails the input's, a step's or the run's write, as a full disk would."""
     import resource
 
+    if cached:  # so that only the run is left to write
+        shutil.copytree(clean.folder.parents[1] / "cache", workspace / "cache")
     done = specneed(
         *RUN[len(COMMAND) :],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes)),
