@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -104,6 +105,11 @@ def main() -> None:
         one = cold("run", study, "--workers", 1, repeats=3)
         detail = f"{one.seconds:.1f} s, {two.seconds:.1f} s"
         board.at_least("one worker / two", one.seconds / two.seconds, 1.6, detail)
+
+        with ThreadPoolExecutor(2) as pool:
+            pair = list(pool.map(lambda _: cold("run", study, "--workers", 1).seconds, range(2)))
+        ceiling = 2 * one.seconds / max(pair)
+        print(f"Two separate one-worker runs at once do {ceiling:.2f} times the work of one.")
 
         edits = []
         for region in (7, 150, 299):

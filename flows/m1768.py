@@ -11,9 +11,11 @@ from specneed.stages.m1768.aggregate_market import aggregate_market
 from specneed.stages.m1768.aggregate_spectrum import aggregate_spectrum
 from specneed.stages.m1768.calibrate_market import calibrate_market, find_factors, measure_market
 from specneed.stages.m1768.check_parameters import (
+    GAPS,
     check_macro_coverage,
     check_needed_rows,
     check_split,
+    find_gaps,
 )
 from specneed.stages.m1768.compute_spectrum import compute_spectrum
 from specneed.stages.m1768.derive_market import derive_market
@@ -125,12 +127,19 @@ STEPS = (
     ),
 )
 
-_ALL_PARAMETERS = {table.name: () for table in inputs.PARAMETERS}
+_ALL_PARAMETERS = {table.name: () for table in inputs.PARAMETERS} | {"ratgs": ("ratg",)}
 CHECKS = (
     *MAKE_MARKET[:-1],  # the checks below do not depend on the number of sessions
     Step(check_split, {"market": PLACE, "split": (ROW,)}, (), PLACE),
     Step(check_macro_coverage, {"market": PLACE, "coverage": ()}, (), PLACE),
-    Step(check_needed_rows, {"market": (), **_ALL_PARAMETERS, "ratgs": ("ratg",)}, (), PLACE),
+    Step(find_gaps, {"market": PLACE, **_ALL_PARAMETERS}, (GAPS,), PLACE),
+    Step(
+        check_needed_rows,
+        {"gaps": (), "market": (), **_ALL_PARAMETERS},
+        (),
+        PLACE,
+        rows_per_partition=50,
+    ),
 )
 
 SIMULATION = Block(

@@ -14,6 +14,7 @@ from specneed.pipeline.errors import SweepError
 from specneed.pipeline.run_writer import add_outputs, describe, drafting_run
 from specneed.pipeline.runs import Run
 from specneed.pipeline.store import Store
+from specneed.pipeline.study import Study
 
 
 def check_study(study: StudyLike, overrides: Sequence[str]) -> Computation:
@@ -29,8 +30,11 @@ def run_study(
     engine: Engine,
     frames: Mapping[str, Any] | None = None,
 ) -> Run:
+    return run_loaded(load_study(study, overrides, frames), engine)
+
+
+def run_loaded(loaded: Study, engine: Engine) -> Run:
     started = time.perf_counter()
-    loaded = load_study(study, overrides, frames)
     with engine.working():
         computation = engine.checked(loaded)
 

@@ -1,12 +1,13 @@
 """The flow that a schedule starts. Deployments name it by its path, so it must not move."""
 
-import os
+from contextlib import chdir
 from pathlib import Path
 
 from prefect import flow
 from prefect.runtime import flow_run
 
-from specneed.flows.running import run_study
+from specneed.flows.methods import load_study
+from specneed.flows.running import run_loaded
 from specneed.pipeline.engine import Engine
 from specneed.pipeline.tracking import publishing_result
 from specneed.pipeline.workspace import Workspace
@@ -22,8 +23,8 @@ def scheduled_run(
     cluster: str | None = None,
 ) -> str:
     """Read the study anew and run it. `folder` is where the schedule was added."""
-    if Path(folder).is_dir():
-        os.chdir(folder)
+    with chdir(folder if Path(folder).is_dir() else Path.cwd()):
+        loaded = load_study(study, overrides)
     engine = Engine(Workspace(workspace), workers=workers, cluster=cluster)
     engine.flow_run_id = str(flow_run.get_id())
-    return publishing_result(lambda: run_study(study, overrides, engine)).id
+    return publishing_result(lambda: run_loaded(loaded, engine)).id

@@ -72,8 +72,11 @@ class StepRun:
             first_input = next(iter(case.slices.values()), ())
             return max(sum(each.rows for _, each in first_input), fewest_rows, 1)
 
+        feeds = {id(case.feeds): case.feeds for case in self._missing}
+        layouts = {key: repr([feed[1:] for feed in each.values()]) for key, each in feeds.items()}
+
         def layout(case: Case) -> str:
-            return repr([feed[1:] for feed in case.feeds.values()])
+            return layouts[id(case.feeds)]
 
         ordered = sorted(self._missing, key=lambda case: (layout(case), case.settings_digest))
         return [

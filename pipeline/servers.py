@@ -7,8 +7,9 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, chdir, contextmanager
 from importlib.metadata import version
+from importlib.resources import files
 from pathlib import Path
 
 import httpx
@@ -21,6 +22,9 @@ LOOPBACK = "127.0.0.1"
 _ANSWER_TIMEOUT_S = 5
 _START_TIMEOUT_S = 300
 _STOP_TIMEOUT_S = 15
+# Prefect takes settings, some of which run code, from files in the current folder and its home.
+# Both may lie in a stranger's study, so it is shown a folder of ours that has no such files.
+_NO_SETTINGS = Path(str(files("specneed.data")))
 # Studies are confidential, and both Prefect's client and its server report usage by default.
 _PRIVATE = {
     "DO_NOT_TRACK": "1",
@@ -36,6 +40,8 @@ def prefect_environment(workspace: Workspace) -> dict[str, str]:
     return {
         **_PRIVATE,
         "PREFECT_HOME": str(workspace.prefect),
+        "PREFECT_PROFILES_PATH": str(_NO_SETTINGS / "profiles.toml"),
+        "PREFECT_LOGGING_SETTINGS_PATH": str(_NO_SETTINGS / "logging.yml"),
         "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",
         "no_proxy": ",".join(filter(None, [bypassed, LOOPBACK])),
     }
@@ -46,7 +52,8 @@ def _environment(values: Mapping[str, str]) -> Iterator[None]:
     before = {name: os.environ.get(name) for name in values}
     os.environ.update(values)
     try:
-        yield
+        with chdir(_NO_SETTINGS):
+            yield
     finally:
         for name, value in before.items():
             if value is None:
@@ -114,7 +121,7 @@ def _process(
             stdout=subprocess.PIPE,
             stderr=log_file,
             env=environment,
-            cwd=log.parent,
+            cwd=_NO_SETTINGS,
             start_new_session=True,
             encoding="utf-8",
             errors="replace",

@@ -44,6 +44,10 @@ def engine(command: Command) -> Command:
         chosen = {
             name: arguments.pop(name) for name in ("workspace", "direct", "workers", "cluster")
         }
+        if chosen["workers"]:
+            import pyarrow
+
+            pyarrow.set_cpu_count(chosen["workers"])
         with TerminalProgress() as progress:
             return command(engine=Engine(**chosen, progress=progress), **arguments)
 

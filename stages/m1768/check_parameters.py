@@ -8,7 +8,7 @@ import pandas as pd
 
 from specneed.pipeline.errors import CaseError, Problem
 from specneed.pipeline.method import NOTES, Frames
-from specneed.pipeline.tables import CASE, ROW
+from specneed.pipeline.tables import CASE, ROW, Column, Table
 from specneed.stages.joins import Groups, find_rows, labelled, missing_rows, notes, refuse
 from specneed.stages.m1768 import labels
 from specneed.stages.m1768.aggregate_market import aggregate_market
@@ -19,6 +19,13 @@ from specneed.stages.m1768.shares import dense
 from specneed.stages.rounding import NOISE, Flags
 
 _Found = list[tuple[int, Problem]]
+# Sliced by its one column, so that a case without a row is no case of the next check.
+GAPS = Table(
+    "gaps",
+    "Cases that lack some parameter row",
+    (Column("incomplete", "flag", key=True),),
+    per=("incomplete",),
+)
 
 
 def check_split(market: pd.DataFrame, split: pd.DataFrame) -> Frames:
@@ -101,12 +108,15 @@ def _stand_in_cells(cases: int) -> pd.DataFrame:
     )
 
 
-def check_needed_rows(market: pd.DataFrame, **tables: pd.DataFrame) -> Frames:
+def find_gaps(market: pd.DataFrame, **tables: pd.DataFrame) -> Frames:
+    """Most cases have none, and then their market need not be read."""
+    incomplete = np.flatnonzero(~_complete(tables, int(market[CASE].max()) + 1))
+    return {GAPS.name: pd.DataFrame({CASE: incomplete, "incomplete": True})}
+
+
+def check_needed_rows(gaps: pd.DataFrame, market: pd.DataFrame, **tables: pd.DataFrame) -> Frames:
     """A missing parameter row is a fault only if traffic needs it, which steps 1 and 2 tell."""
-    cases = int(market[CASE].max()) + 1
-    market = market[~_complete(tables, cases)[market[CASE].to_numpy()]]
-    if market.empty:
-        return {}
+    cases = len(gaps)
     found: _Found = []
     environments = tables["environments"]
     with _collecting(found):

@@ -81,7 +81,10 @@ def task_states(url, record):
 
 
 def test_flows_and_their_cache_as_the_server_sees_them(tiny, direct, home, tmp_path):
-    first, said = run_json(tiny)
+    # A study's folder is no place to take Prefect's settings from.
+    (tiny / ".env").write_text("PREFECT_LOGGING_LEVEL=no-such-level", "utf-8")
+    (tiny / "prefect.toml").write_text("not TOML", "utf-8")
+    first, said = run_json(".", cwd=tiny)
     assert "Starting a Prefect server" in said
     assert "Starting" not in run_json(tiny)[1]  # fully cached
     with serving() as server:

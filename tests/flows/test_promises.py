@@ -1,0 +1,90 @@
+"""What a release promises: its names stay, and its stored runs open."""
+
+import inspect
+import shutil
+from pathlib import Path
+
+import click
+import pytest
+
+import specneed.flows as flows
+from specneed.flows.api import Computing
+from specneed.flows.cli import specneed
+from specneed.flows.methods import METHODS, examples, find_method
+from specneed.flows.simulated_efficiency import METHOD as WITH_SIMULATION
+from specneed.pipeline.compose import package_folder
+from specneed.pipeline.reading.sources import ReadOptions
+
+RELEASED = Path(__file__).parents[1] / "released"
+
+
+def command_names(command, path):
+    flags = [
+        flag for each in command.params if isinstance(each, click.Option) for flag in each.opts
+    ]
+    yield path, flags
+    for name, inner in getattr(command, "commands", {}).items():
+        yield from command_names(inner, f"{path} {name}")
+
+
+def setting_names(model, prefix=""):
+    for name, field in model.model_fields.items():
+        if hasattr(field.annotation, "model_fields"):
+            yield from setting_names(field.annotation, f"{prefix}{name}.")
+        else:
+            yield prefix + name
+
+
+def public_names():
+    """(what, its parts)."""
+    yield from command_names(specneed, "specneed")
+    for name in flows.__all__:
+        member = getattr(flows, name)
+        yield (
+            f"python {name}",
+            list(inspect.signature(member).parameters) if inspect.isfunction(member) else [],
+        )
+    yield "python computing", list(Computing.__annotations__)
+    yield "examples", list(examples())
+    yield "read", list(ReadOptions.model_fields)
+    for method in [*map(find_method, METHODS), WITH_SIMULATION]:
+        options = sorted((package_folder("conf") / method.name).glob("*/*.yaml"))
+        yield f"{method.name} groups", [f"{path.parent.name}={path.stem}" for path in options]
+        yield f"{method.name} settings", list(setting_names(method.settings))
+        yield f"{method.name} steps", [step.name for step in method.steps]
+        for table in method.inputs:
+            yield f"{method.name} input {table.name}", list(table.by_name)
+        for step in method.steps:
+            for table in (table for table in step.outputs if table.kept):
+                yield f"{method.name} table {step.qualified(table.name)}", list(table.by_name)
+
+
+def merged_names():
+    names = {}
+    for what, parts in public_names():
+        names[what] = list(dict.fromkeys([*names.get(what, []), *parts]))
+    return names
+
+
+def test_every_released_name_is_still_there():
+    names = merged_names()
+    for line in (RELEASED / "names.txt").read_text("utf-8").splitlines():
+        what, _, parts = line.partition(":")
+        assert set(parts.split()) <= set(names[what]), what
+
+
+@pytest.mark.parametrize("stored", sorted(path.name for path in RELEASED.glob("run-*")))
+def test_a_released_run_opens_whole(stored, tmp_path, direct):
+    run = flows.load(shutil.copytree(RELEASED / stored, tmp_path / stored))
+    assert run.result.query("scope == 'total'")["spectrum_mhz"].tolist() == [420, 840]
+    assert flows.verify(run, direct=True).result["confirmed"].all()
+    assert flows.explain(run).result["value"].sum() == pytest.approx(420)
+    assert "840" in flows.report(run).read_text("utf-8")
+    flows.export(run, tmp_path / "run.xlsx")
+    assert (tmp_path / "run.xlsx").exists()
+    assert flows.diff(run, direct(run.folder)).result["change_mhz"].eq(0).all()
+
+
+if __name__ == "__main__":  # prints names.txt, for a release that adds names
+    for what, parts in merged_names().items():
+        print(f"{what}:", *parts)
