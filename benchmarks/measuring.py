@@ -1,9 +1,12 @@
 """Times commands in new processes, as users meet them, and prints figures beside targets."""
 
+import re
 import subprocess
 import sys
 import tempfile
+import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,22 +24,34 @@ class Cost(NamedTuple):
     peak_gb: float
 
 
+def _resident_bytes(pid: int) -> int:
+    """The peak so far where the system keeps it, else the present size."""
+    status = Path(f"/proc/{pid}/status")
+    if status.exists() and (peak := re.search(rb"VmHWM:\s*(\d+)", status.read_bytes())):
+        return 1024 * int(peak[1])
+    return psutil.Process(pid).memory_info().rss
+
+
 def measure(command: list[object]) -> Cost:
+    sizes, ended = [0], threading.Event()
+
+    def watch_memory() -> None:
+        # Seldom, since this takes its time from the cores that are being measured.
+        with suppress(OSError, psutil.Error):
+            while not ended.wait(0.25):
+                sizes.append(_resident_bytes(process.pid))
+
     with tempfile.TemporaryFile() as log:
         started = time.perf_counter()
-        process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=log)
-        peak_bytes = 0
-        while process.poll() is None:
-            try:
-                peak_bytes = max(peak_bytes, process.memory_info().rss)
-            except psutil.Error:
-                continue
-            time.sleep(0.005)
+        process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=log)
+        threading.Thread(target=watch_memory, daemon=True).start()
+        process.wait()
         seconds = time.perf_counter() - started
+        ended.set()
         if process.returncode:
             log.seek(0)
             raise SystemExit(f"{command} failed:\n{log.read().decode()}")
-    return Cost(seconds, peak_bytes / 1e9)
+    return Cost(seconds, max(sizes) / 1e9)
 
 
 def specneed(*arguments: object) -> Cost:

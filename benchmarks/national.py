@@ -95,14 +95,15 @@ def main() -> None:
         folder = Path(name)
         study, workspace = write_study(folder / "national", REGIONS), folder / "workspace"
         specneed("run", study, "--direct", "--workspace", workspace)  # Numba compiles once
-        two = cold("run", study, "--workers", 2, repeats=3)
+        # In turns, since a shared machine's speed drifts.
+        rounds = [[cold("run", study, "--workers", n) for n in (1, 2)] for _ in range(3)]
+        one, two = (sorted(costs)[1] for costs in zip(*rounds, strict=True))
         plain_s = plain_loop_s(folder / "sample", load("last", "by_region", workspace=workspace))
         channels = load("last", "capacity", workspace=workspace)["channels"].sum() / REGIONS
         detail = f"{plain_s:.0f} s, {two.seconds:.1f} s; {channels:,.0f} channels per region"
         board.at_least("plain loop / cold run", plain_s / two.seconds, 50, detail)
         board.at_most("cold run, GB", two.peak_gb, 2, "peak resident memory")
 
-        one = cold("run", study, "--workers", 1, repeats=3)
         detail = f"{one.seconds:.1f} s, {two.seconds:.1f} s"
         board.at_least("one worker / two", one.seconds / two.seconds, 1.6, detail)
 

@@ -90,6 +90,7 @@ STEPS = (
         PLACE,
         CapacitySettings,
         equations="20-33",
+        rows_per_partition=60_000,
         warm_up=load_compiled_solver,
     ),
     Step(

@@ -42,7 +42,7 @@ class Step:
     equations: str = ""
     when: str = ""  # runs only if the study has this input table
     unless: str = ""  # runs only if it has not
-    rows_per_partition: int = 60_000  # of the first input; fewer if a row is costly
+    rows_per_partition: int = 120_000  # of the first input; fewer if a row is costly
     warm_up: Callable[[], object] | None = None  # loads compiled code, while a large input is read
     block: str = ""  # set by `within`
 

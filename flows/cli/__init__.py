@@ -91,7 +91,7 @@ def main() -> None:
     # Imports and plans make many objects that last, which the default setting scans over and over.
     gc.set_threshold(100_000, 50, 100)
     # A thread that returns from NumPy or Arrow would otherwise wait 5 ms for its turn.
-    sys.setswitchinterval(2e-4)
+    sys.setswitchinterval(2e-3)
     try:
         status = invoke(sys.argv[1:])
     except Exception:
