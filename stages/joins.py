@@ -106,14 +106,17 @@ def find_rows(frame: pd.DataFrame, table: pd.DataFrame, keys: Sequence[str]) -> 
     return np.asarray(index.get_indexer(pd.Index(combined[: len(frame)])), dtype=np.int64)
 
 
+def missing_row(name: str, keys: Sequence[str], labels: Iterable[object]) -> Problem:
+    return Problem(f"no row for {describe(keys, labels)}, which is needed; add it", table=name)
+
+
 def missing_rows(
     frame: pd.DataFrame, table: pd.DataFrame, keys: Sequence[str], name: str
 ) -> list[tuple[int, Problem]]:
     """A problem for each row that `frame` needs and the table `name` lacks."""
     absent = frame.loc[find_rows(frame, table, keys) < 0, [CASE, *keys]].drop_duplicates()
     return [
-        (case, Problem(f"no row for {describe(keys, labels)}, which is needed; add it", table=name))
-        for case, *labels in absent.itertuples(index=False)
+        (case, missing_row(name, keys, labels)) for case, *labels in absent.itertuples(index=False)
     ]
 
 

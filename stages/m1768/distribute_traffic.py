@@ -8,7 +8,16 @@ import pandas as pd
 from specneed.pipeline.errors import Problem
 from specneed.pipeline.method import NOTES, Frames
 from specneed.pipeline.tables import CASE
-from specneed.stages.joins import Groups, codes, floats, labelled, look_up, notes, refuse
+from specneed.stages.joins import (
+    Groups,
+    codes,
+    floats,
+    labelled,
+    look_up,
+    missing_row,
+    notes,
+    refuse,
+)
 from specneed.stages.m1768 import labels
 from specneed.stages.m1768.aggregate_market import DEMAND_KEYS
 from specneed.stages.m1768.shares import capable, dense, layer_shares, ratg_sets, widest_layers
@@ -24,11 +33,8 @@ def _gaps(
     """Problems for the parameter rows that the traffic needs, from each key's codes and labels."""
     found = []
     for row in np.unique(np.column_stack([case, *(key[0] for key in keys.values())]), axis=0):
-        named = (
-            f"{name} {key[1][i]}" for (name, key), i in zip(keys.items(), row[1:], strict=True)
-        )
-        cause = f"no row for {', '.join(named)}, which is needed; add it"
-        found.append((row[0], Problem(cause, table=table)))
+        named = (texts[i] for (_, texts), i in zip(keys.values(), row[1:], strict=True))
+        found.append((row[0], missing_row(table, list(keys), named)))
     return found
 
 
