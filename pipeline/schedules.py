@@ -82,6 +82,9 @@ def add_schedule(
             work_pool_name=pool,
             entrypoint=f"{flow.fn.__module__}.{flow.fn.__name__}",
             enforce_parameter_schema=False,
+            # A run's log is in the UI. On `serve`'s terminal it would include tracebacks, as when
+            # a schedule is removed while its run is starting.
+            job_variables={"stream_output": False},
         )
     return name
 

@@ -146,7 +146,9 @@ def test_a_schedule_survives_a_restart_fires_and_rereads_its_inputs(tiny, home):
         children = server.children(recursive=True)
         server.send_signal(signal.SIGINT)
         assert server.wait(60) == 0
-        assert "Traceback" not in server.stderr.read()
+        said = server.stderr.read()
+        assert "Traceback" not in said
+        assert "Completed()" not in said  # a run's own log stays off the terminal
         assert all_ended(children)
 
 
