@@ -16,8 +16,13 @@ import numpy as np
 from measuring import Scoreboard, cold
 
 from specneed.flows import run
-from specneed.stages.m2101.antenna import direction_of, gain_at_angles_dbi, gain_dbi, pattern_of
-from specneed.stages.m2101.settings import Antenna
+from specneed.stages.m2101.network.antenna import (
+    direction_of,
+    gain_at_angles_dbi,
+    gain_dbi,
+    pattern_of,
+)
+from specneed.stages.m2101.schema.settings import Antenna
 
 GAINS = 200_000
 SHARC_MS = 350  # for a snapshot of macro_aas_dl, as measured with SHARC 1.0.1 on a like machine

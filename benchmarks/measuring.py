@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import psutil
 
-from specneed.flows.formatting import text_table
+from specneed.flows.presenting.formatting import text_table
 
 TESTS = Path(__file__).resolve().parent.parent / "tests"
 REFERENCE = TESTS / "reference"

@@ -9,7 +9,7 @@ import numpy as np
 from measuring import REFERENCE, Scoreboard, cold, measure, specneed
 
 from specneed.flows import run
-from specneed.stages.kaufman_roberts import fewest_channels
+from specneed.stages.teletraffic.kaufman_roberts import fewest_channels
 
 MIXED = REFERENCE / "m1768-mixed"
 SWEEP = ("scale.market.users_per_km2=range(1,21)", "set.ratgs.operators=range(1,11)")

@@ -12,8 +12,8 @@ from specneed.flows.api import (
     uncertainty,
     verify,
 )
-from specneed.pipeline.errors import InputError, OperationError, SweepError
-from specneed.pipeline.runs import Run
+from specneed.pipeline.runs.stored import Run
+from specneed.pipeline.schema.errors import InputError, OperationError, SweepError
 
 __all__ = [
     "InputError",

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, overload
 
-from specneed.pipeline.runs import Run, find_run
-from specneed.pipeline.workspace import PathLike, Workspace
+from specneed.flows.studies import StudyLike
+from specneed.pipeline.cache.workspace import PathLike, Workspace
+from specneed.pipeline.runs.stored import Run, find_run
 
 if TYPE_CHECKING:
-    from specneed.pipeline.engine import Engine
+    from specneed.pipeline.orchestration.engine import Engine
 
-StudyLike = PathLike | Mapping[str, Any]
 Overrides = str | Sequence[str]
 
 
@@ -29,7 +29,7 @@ def _engine(
     workers: int | None = None,
     cluster: str | None = None,
 ) -> "Engine":
-    from specneed.pipeline.engine import Engine
+    from specneed.pipeline.orchestration.engine import Engine
 
     return Engine(Workspace(workspace), direct, workers, cluster)
 
@@ -50,7 +50,7 @@ def run(
     `overrides` are KEY=VALUE texts. `inputs` replaces tables by pandas or Dask frames.
     Raises InputError for bad input, and SweepError if only some scenarios fail.
     """
-    from specneed.flows.running import run_study
+    from specneed.flows.studies.running import run_study
 
     return run_study(study, _flat(overrides), _engine(**computing), inputs)
 
@@ -77,7 +77,7 @@ def export(
     run: Run | PathLike, file: PathLike, *, force: bool = False, workspace: PathLike | None = None
 ) -> list[str]:
     """Write a run as an .xlsx workbook. Gives a warning for each table too long for a sheet."""
-    from specneed.flows.exporting import export_run
+    from specneed.flows.exchange.exporting import export_run
 
     return export_run(find_run(run, Workspace(workspace)), Path(file), force)
 
@@ -92,7 +92,7 @@ def explain(
     workspace: PathLike | None = None,
 ) -> Run:
     """Trace a run's headline figure. Gives the tables `result`, `parts` and `trace`."""
-    from specneed.flows.explaining import explain_run
+    from specneed.flows.audit.explaining import explain_run
 
     place = Workspace(workspace)
     return explain_run(place, find_run(run, place, ["run"]), scenario, year, region, scope)
@@ -119,7 +119,7 @@ def diff(
     workspace: PathLike | None = None,
 ) -> Run:
     """Compare two runs. Gives the tables `result`, `input_changes` and `table_changes`."""
-    from specneed.flows.diffing import diff_runs
+    from specneed.flows.audit.diffing import diff_runs
 
     place = Workspace(workspace)
     first, second = (find_run(each, place, ["run"]) for each in (a, b))
@@ -128,7 +128,7 @@ def diff(
 
 def verify(run: Run | PathLike = "last", **computing: Unpack[Computing]) -> Run:
     """Recompute a run from its own inputs. It holds if `result["confirmed"].all()`."""
-    from specneed.flows.verifying import verify_run
+    from specneed.flows.audit.verifying import verify_run
 
     engine = _engine(**computing)
     return verify_run(find_run(run, engine.workspace), engine)
@@ -145,7 +145,7 @@ def sensitivity(
     **computing: Unpack[Computing],
 ) -> Run:
     """Rank the keys in `vary`, or else all numeric inputs, by their effect on the result."""
-    from specneed.flows.analysing import analyse
+    from specneed.flows.analyses.analysing import analyse
 
     request = {"vary": _flat([vary]), "step_pct": step_pct, "year": year, "scope": scope}
     return analyse("sensitivity", study, _flat(overrides), _engine(**computing), request, inputs)
@@ -163,7 +163,7 @@ def uncertainty(
     **computing: Unpack[Computing],
 ) -> Run:
     """Sample overrides such as "KEY=uniform(0.8,1.2)". Gives `result`, `samples` and `sobol`."""
-    from specneed.flows.analysing import analyse
+    from specneed.flows.analyses.analysing import analyse
 
     request = {
         "samples": samples,
@@ -187,7 +187,7 @@ def solve(
     **computing: Unpack[Computing],
 ) -> Run:
     """Bracket the value of `key`, by default the traffic, at which the result meets `available`."""
-    from specneed.flows.analysing import analyse
+    from specneed.flows.analyses.analysing import analyse
 
     request = {"available": available, "key": key, "between": between, "year": year, "scope": scope}
     return analyse("solve", study, _flat(overrides), _engine(**computing), request, inputs)

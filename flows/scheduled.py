@@ -6,11 +6,11 @@ from pathlib import Path
 from prefect import flow
 from prefect.runtime import flow_run
 
-from specneed.flows.methods import load_study
-from specneed.flows.running import run_loaded
-from specneed.pipeline.engine import Engine
-from specneed.pipeline.tracking import publishing_result
-from specneed.pipeline.workspace import Workspace
+from specneed.flows.studies.opening import load_study
+from specneed.flows.studies.running import run_loaded
+from specneed.pipeline.cache.workspace import Workspace
+from specneed.pipeline.orchestration.engine import Engine
+from specneed.pipeline.orchestration.tracking import publishing_result
 
 
 @flow(name="specneed-scheduled")

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import pytest
 
-from specneed.pipeline.reading.sources import Input, Source
-from specneed.pipeline.reading.typed import read_chunks
-from specneed.pipeline.tables import Column, label, parameter_table
-from specneed.pipeline.validation import Findings
+from specneed.pipeline.files.parsing.sources import Input, Source
+from specneed.pipeline.files.typed import read_chunks
+from specneed.pipeline.schema.tables import Column, label, parameter_table
+from specneed.pipeline.schema.validation import Findings
 
 TABLE = parameter_table(
     "t",

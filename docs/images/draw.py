@@ -4,10 +4,10 @@ import tempfile
 from pathlib import Path
 
 from specneed.flows import run
-from specneed.flows.explaining import explanation_of
-from specneed.flows.explanations.trace import View
-from specneed.flows.reporting.derivation import waterfall_chart
-from specneed.flows.reporting.drawing import svg_file
+from specneed.flows.audit.explaining import explanation_of
+from specneed.flows.presenting.derivation import waterfall_chart
+from specneed.flows.presenting.drawing import svg_file
+from specneed.flows.presenting.view import View
 
 with tempfile.TemporaryDirectory() as workspace:
     example = run("m1768", direct=True, workspace=workspace)

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from specneed.pipeline.errors import InputError, suggest
-from specneed.pipeline.yaml_files import plain_value
-from specneed.stages.rounding import Floats
+from specneed.pipeline.files.yaml_files import plain_value
+from specneed.pipeline.schema.errors import InputError, suggest
+from specneed.stages.common.rounding import Floats
 
 Quantiles = Callable[[Floats], list[Any]]  # from probabilities in (0, 1)
 FORMS = {

@@ -9,19 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from specneed.flows.explanations.trace import place
-from specneed.pipeline.computation import Computation, refuse_failed
-from specneed.pipeline.edits import ACTIONS, Edit, parse_edit
-from specneed.pipeline.engine import Engine
-from specneed.pipeline.errors import InputError, Problem, suggest
-from specneed.pipeline.frames import with_plain_text
-from specneed.pipeline.layers import flattened, merged, nested
-from specneed.pipeline.run_writer import describe, drafting_run
-from specneed.pipeline.runner import Member
-from specneed.pipeline.runs import Run
-from specneed.pipeline.slices import Sliced, read_slices
-from specneed.pipeline.study import Scenario, Study, validated
-from specneed.pipeline.tables import Column, Table
+from specneed.pipeline.cache.slices import Sliced, read_slices
+from specneed.pipeline.compute.computation import Computation, refuse_failed
+from specneed.pipeline.compute.runner import Member
+from specneed.pipeline.orchestration.engine import Engine
+from specneed.pipeline.runs.stored import Run
+from specneed.pipeline.runs.writer import describe, drafting_run
+from specneed.pipeline.schema.errors import InputError, Problem, suggest
+from specneed.pipeline.schema.frames import with_plain_text
+from specneed.pipeline.schema.labels import place
+from specneed.pipeline.schema.tables import Column, Table
+from specneed.pipeline.study.edits import ACTIONS, Edit, parse_edit
+from specneed.pipeline.study.layers import flattened, merged, nested
+from specneed.pipeline.study.scenarios import Scenario, Study, validated
 
 Variation = Mapping[str, Any]  # values by key; an Edit as a value is applied as it is
 _SCENARIOS_PER_ROUND = 1_000  # bounds the memory that their edited tables take

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from specneed.flows.analyses.probe import Analysis, Outcome, Probe, Variation
-from specneed.flows.formatting import number
-from specneed.pipeline.edits import ACTIONS, NUDGE
-from specneed.pipeline.errors import InputError
-from specneed.pipeline.layers import flattened
-from specneed.pipeline.loading import chunks_of
-from specneed.pipeline.tables import Column, Table, label
+from specneed.flows.presenting.formatting import number
+from specneed.pipeline.inputs.loading import chunks_of
+from specneed.pipeline.schema.errors import InputError
+from specneed.pipeline.schema.tables import Column, Table, label
+from specneed.pipeline.study.edits import ACTIONS, NUDGE
+from specneed.pipeline.study.layers import flattened
 
 _DECIBELS = (
     "_db",
@@ -118,7 +118,7 @@ def prepare(
     levers = [_lever(probe, key, step_pct) for key in dict.fromkeys(vary or _numeric_inputs(probe))]
 
     def analyse() -> Analysis:
-        from specneed.flows.reporting.tornado import tornado_svg
+        from specneed.flows.presenting.tornado import tornado_svg
 
         baseline = probe.baseline()
         labels = max(

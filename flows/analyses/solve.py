@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from specneed.flows.analyses.probe import Analysis, Probe
-from specneed.flows.formatting import number
-from specneed.pipeline.errors import InputError
-from specneed.pipeline.tables import Column, Table, label
-from specneed.stages.rounding import at_most
+from specneed.flows.presenting.formatting import number
+from specneed.pipeline.schema.errors import InputError
+from specneed.pipeline.schema.tables import Column, Table, label
+from specneed.stages.common.rounding import at_most
 
 _DEFAULT_SPAN = 64  # times down and up
 _SCAN_POINTS = 25

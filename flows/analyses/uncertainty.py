@@ -9,12 +9,12 @@ import pandas as pd
 
 from specneed.flows.analyses.distributions import CALL, FORMS, parse_distribution
 from specneed.flows.analyses.probe import Analysis, Probe
-from specneed.pipeline.errors import InputError
-from specneed.pipeline.overrides import parse_override
-from specneed.pipeline.run_tables import swept_column
-from specneed.pipeline.study import as_text
-from specneed.pipeline.tables import Column, Table, label
-from specneed.stages.rounding import Floats, at_most
+from specneed.pipeline.runs.tables import swept_column
+from specneed.pipeline.schema.errors import InputError
+from specneed.pipeline.schema.tables import Column, Table, label
+from specneed.pipeline.study.overrides import parse_override
+from specneed.pipeline.study.scenarios import as_text
+from specneed.stages.common.rounding import Floats, at_most
 
 MOST_EVALUATIONS = 100_000
 _PERCENTILES = (5, 50, 95)

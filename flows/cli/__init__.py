@@ -23,7 +23,7 @@ from specneed.flows.cli import (
     studies,
 )
 from specneed.flows.cli.output import say
-from specneed.pipeline.errors import InputError, OperationError, SweepError, is_disk_full
+from specneed.pipeline.schema.errors import InputError, OperationError, SweepError, is_disk_full
 
 BAD_INPUT, FAILED = 2, 1
 _BAD_PATH = (

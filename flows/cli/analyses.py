@@ -6,10 +6,10 @@ import click
 
 from specneed.flows.cli import options
 from specneed.flows.cli.output import write, write_run
-from specneed.pipeline.runs import Run
+from specneed.pipeline.runs.stored import Run
 
 if TYPE_CHECKING:
-    from specneed.pipeline.engine import Engine
+    from specneed.pipeline.orchestration.engine import Engine
 
 
 def _analysis(command: options.Command) -> options.Command:
@@ -22,7 +22,7 @@ def _analysis(command: options.Command) -> options.Command:
 def _analysed(
     kind: str, study: str, overrides: tuple[str, ...], engine: "Engine", **request: Any
 ) -> Run:
-    from specneed.flows.analysing import analyse
+    from specneed.flows.analyses.analysing import analyse
 
     return analyse(kind, study, overrides, engine, request)
 

@@ -6,8 +6,8 @@ import click
 
 from specneed.flows.cli import options
 from specneed.flows.cli.output import warn, write
-from specneed.pipeline.runs import find_run
-from specneed.pipeline.workspace import Workspace
+from specneed.pipeline.cache.workspace import Workspace
+from specneed.pipeline.runs.stored import find_run
 
 
 @click.command()
@@ -17,7 +17,7 @@ from specneed.pipeline.workspace import Workspace
 @options.workspace
 def export(name: str, file: Path, force: bool, workspace: Workspace) -> None:
     """Write a run's results, intermediate tables and inputs as a workbook."""
-    from specneed.flows.exporting import export_run
+    from specneed.flows.exchange.exporting import export_run
 
     run = find_run(name, workspace)
     warn(export_run(run, file, force))

@@ -4,9 +4,9 @@ import click
 
 from specneed.flows.cli import options
 from specneed.flows.cli.output import say, write
-from specneed.flows.formatting import size, text_table
-from specneed.pipeline.runs import run_folders
-from specneed.pipeline.workspace import Workspace
+from specneed.flows.presenting.formatting import size, text_table
+from specneed.pipeline.cache.workspace import Workspace
+from specneed.pipeline.runs.stored import run_folders
 
 
 @click.group()
@@ -18,7 +18,7 @@ def cache() -> None:
 @options.workspace
 def info(workspace: Workspace) -> None:
     """Show the space that each step's cached results take."""
-    from specneed.pipeline.housekeeping import cached_packs, folder_bytes
+    from specneed.pipeline.runs.housekeeping import cached_packs, folder_bytes
 
     by_step: dict[str, list[int]] = {}
     for pack in cached_packs(workspace):
@@ -42,7 +42,7 @@ def prune(
     older_than: float | None, max_size: float | None, dry_run: bool, workspace: Workspace
 ) -> None:
     """Remove cached results by age or size, and whatever killed runs left behind."""
-    from specneed.pipeline import housekeeping
+    from specneed.pipeline.runs import housekeeping
 
     removed = housekeeping.prune(workspace, older_than, max_size, dry_run)
     freed = size(sum(pack.size_bytes for pack in removed))

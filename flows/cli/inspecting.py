@@ -6,13 +6,13 @@ import click
 
 from specneed.flows.cli import options
 from specneed.flows.cli.output import run_as_json, warn, write, write_json, write_run
-from specneed.flows.formatting import number, text_table
-from specneed.flows.summaries import rows_of
-from specneed.pipeline.runs import Run, find_run, record_of
-from specneed.pipeline.workspace import Workspace
+from specneed.flows.presenting.formatting import number, text_table
+from specneed.flows.presenting.view import rows_of
+from specneed.pipeline.cache.workspace import Workspace
+from specneed.pipeline.runs.stored import Run, find_run, record_of
 
 if TYPE_CHECKING:
-    from specneed.pipeline.engine import Engine
+    from specneed.pipeline.orchestration.engine import Engine
 
 
 def _write_explanation(explained: Run) -> None:
@@ -55,7 +55,7 @@ def _write_explanation(explained: Run) -> None:
 @options.workspace
 def explain(name: str, as_json: bool, workspace: Workspace, **selection: Any) -> None:
     """Trace a run's headline figure to its inputs, equation by equation."""
-    from specneed.flows.explaining import explain_run
+    from specneed.flows.audit.explaining import explain_run
 
     explained = explain_run(workspace, find_run(name, workspace, ["run"]), **selection)
     warn(explained.warnings)
@@ -74,7 +74,7 @@ def explain(name: str, as_json: bool, workspace: Workspace, **selection: Any) ->
 @options.workspace
 def diff(a: str, b: str, as_json: bool, workspace: Workspace, **scenarios: str | None) -> None:
     """Show which inputs differ, where the results part, and by how much."""
-    from specneed.flows.diffing import diff_runs
+    from specneed.flows.audit.diffing import diff_runs
 
     first, second = (find_run(name, workspace, ["run"]) for name in (a, b))
     write_run(
@@ -88,7 +88,7 @@ def diff(a: str, b: str, as_json: bool, workspace: Workspace, **scenarios: str |
 @options.engine
 def verify(name: str, as_json: bool, engine: "Engine") -> int:
     """Recompute a run from its own inputs, without the cache. Exits 1 if it is refuted."""
-    from specneed.flows.verifying import verify_run
+    from specneed.flows.audit.verifying import verify_run
 
     verdict = verify_run(find_run(name, engine.workspace), engine)
     write_run(verdict, as_json)

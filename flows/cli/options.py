@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from specneed.pipeline.workspace import Workspace
+from specneed.pipeline.cache.workspace import Workspace
 
 Command = Callable[..., Any]
 
@@ -39,7 +39,7 @@ def engine(command: Command) -> Command:
     @wraps(command)
     def with_engine(**arguments: Any) -> Any:
         from specneed.flows.cli.progress import TerminalProgress
-        from specneed.pipeline.engine import Engine
+        from specneed.pipeline.orchestration.engine import Engine
 
         chosen = {
             name: arguments.pop(name) for name in ("workspace", "direct", "workers", "cluster")

@@ -6,19 +6,15 @@ from typing import Any
 
 import click
 
-from specneed.flows.formatting import printable, text_table
-from specneed.flows.summaries import (
-    Grid,
-    band_lines,
-    plausibility_line,
-    result_grid,
-    rows_of,
-    shortage_lines,
-    table_grid,
-)
-from specneed.pipeline.runs import Run, record_of
+from specneed.flows.presenting.blocks import Sheet
+from specneed.flows.presenting.formatting import printable, text_table
+from specneed.flows.presenting.grids import result_grid, table_grid
+from specneed.flows.presenting.summary import Summary
+from specneed.flows.presenting.view import View, rows_of
+from specneed.pipeline.runs.stored import Run, record_of
 
 MOST_ROWS_SHOWN = 60
+_MOST_SUMMARIES = 12
 
 
 def say(message: str) -> None:
@@ -33,8 +29,8 @@ def write_json(content: Any) -> None:
     click.echo(json.dumps(content, ensure_ascii=False, default=str))
 
 
-def write_grid(grid: Grid, most_rows: int = MOST_ROWS_SHOWN) -> None:
-    write(grid.title)
+def write_grid(grid: Sheet, most_rows: int = MOST_ROWS_SHOWN) -> None:
+    write(grid.caption)
     write(text_table(grid.headers, grid.rows[:most_rows]))
     if len(grid.rows) > most_rows:
         write(
@@ -61,6 +57,17 @@ def run_as_json(run: Run, *tables: str) -> dict[str, Any]:
     return content
 
 
+def _summaries(run: Run) -> dict[str, Summary]:
+    """By scenario, if they are few."""
+    from specneed.flows.methods.registry import part_of
+
+    record = record_of(run)
+    if record["kind"] != "run" or len(record["scenarios"]) > _MOST_SUMMARIES:
+        return {}
+    names = [each["name"] for each in record["scenarios"] if not each["failure"]]
+    return {name: part_of(run.method, "summary").summarise(View(run, name)) for name in names}
+
+
 def write_run(run: Run, as_json: bool, *tables: str) -> None:
     """What every command that stores a run prints. It includes the `tables` named."""
     record = record_of(run)
@@ -70,11 +77,17 @@ def write_run(run: Run, as_json: bool, *tables: str) -> None:
         return
     if record.get("title"):
         write(record["title"])
-    for grid in (result_grid(run), *(table_grid(run, name) for name in tables)):
+    summaries = _summaries(run)
+    only = None if record.get("is_sweep") else next(iter(summaries.values()), None)
+    if only:
+        write(f"{only.sentence}\n")
+    own = only.sheets if only and only.sheets else [result_grid(run)]
+    for grid in (*own, *(table_grid(run, name) for name in tables)):
         write_grid(grid)
         write()
-    remarks = [*record.get("findings", []), *shortage_lines(run), plausibility_line(run)]
-    remarks += band_lines(run)
+    remarks = [*record.get("findings", []), *(only.remarks if only else ())]
+    if not only:
+        remarks += [f"{name}: {each.sentence}" for name, each in summaries.items()]
     if defaults := [name for name, entry in record["inputs"].items() if entry["default"]]:
         remarks.append(f"Default tables: {', '.join(defaults)}; `specneed show` has their sources.")
     for remark in list(filter(None, remarks))[:MOST_ROWS_SHOWN]:

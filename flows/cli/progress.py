@@ -5,7 +5,7 @@ import time
 from typing import Any
 
 from specneed.flows.cli.output import say
-from specneed.pipeline.progress import Progress
+from specneed.pipeline.compute.progress import Progress
 
 _SECONDS_BETWEEN_LINES = 2
 

@@ -6,8 +6,8 @@ import click
 
 from specneed.flows.cli import options
 from specneed.flows.cli.output import run_as_json, warn, write, write_json
-from specneed.pipeline.runs import find_run
-from specneed.pipeline.workspace import Workspace
+from specneed.pipeline.cache.workspace import Workspace
+from specneed.pipeline.runs.stored import find_run
 
 
 @click.command()

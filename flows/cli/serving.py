@@ -9,9 +9,9 @@ import click
 
 from specneed.flows.cli import options
 from specneed.flows.cli.output import say, warn, write, write_json
-from specneed.flows.formatting import text_table
-from specneed.pipeline.errors import InputError, suggest
-from specneed.pipeline.workspace import Workspace
+from specneed.flows.presenting.formatting import text_table
+from specneed.pipeline.cache.workspace import Workspace
+from specneed.pipeline.schema.errors import InputError, suggest
 
 _INTERVAL = options.Quantity("duration", {"": 1, **options.SECONDS_PER_UNIT})
 _LONGEST_INTERVAL = timedelta(days=3660)
@@ -26,7 +26,7 @@ def serve(host: str, port: int, workspace: Workspace) -> None:
 
     With PREFECT_API_URL set, it runs this workspace's schedules on that server instead.
     """
-    from specneed.pipeline import serving
+    from specneed.pipeline.orchestration import serving
 
     try:
         serving.serve(workspace, host, port, say)
@@ -73,8 +73,8 @@ def add(
     **computing: object,
 ) -> None:
     """Check a study and schedule it. Each run reads its files anew."""
-    from specneed.flows.running import check_study
-    from specneed.pipeline.servers import check_cron, prefect_api, served_url
+    from specneed.flows.studies.running import check_study
+    from specneed.pipeline.orchestration.servers import check_cron, prefect_api, served_url
 
     when = _checked_time(cron, interval, timezone)
     if name is not None and not re.fullmatch(r"\w[\w .-]*", name):
@@ -93,7 +93,7 @@ def add(
     }
     with prefect_api(workspace, say):
         from specneed.flows.scheduled import scheduled_run
-        from specneed.pipeline.schedules import add_schedule
+        from specneed.pipeline.orchestration.schedules import add_schedule
 
         stem = path.parent.name if path.stem == "study" and path.is_file() else path.stem
         name = add_schedule(workspace, scheduled_run, parameters, name, stem, when, timezone)
@@ -107,12 +107,12 @@ def add(
 @options.workspace
 def list_(as_json: bool, workspace: Workspace) -> None:
     """List this workspace's schedules."""
-    from specneed.pipeline.servers import prefect_api
+    from specneed.pipeline.orchestration.servers import prefect_api
 
     rows = []
     if workspace.work_pool_file.exists():
         with prefect_api(workspace, say):
-            from specneed.pipeline.schedules import list_schedules
+            from specneed.pipeline.orchestration.schedules import list_schedules
 
             rows = list_schedules(workspace)
     if as_json:
@@ -129,10 +129,10 @@ def list_(as_json: bool, workspace: Workspace) -> None:
 @options.workspace
 def remove(name: str, workspace: Workspace) -> None:
     """Remove a schedule. Its stored runs stay."""
-    from specneed.pipeline.servers import prefect_api
+    from specneed.pipeline.orchestration.servers import prefect_api
 
     with prefect_api(workspace, say):
-        from specneed.pipeline.schedules import remove_schedule
+        from specneed.pipeline.orchestration.schedules import remove_schedule
 
         remove_schedule(workspace, name)
     write(f"Removed the schedule {name}.")

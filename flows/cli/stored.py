@@ -8,10 +8,17 @@ import click
 
 from specneed.flows.cli import options
 from specneed.flows.cli.output import MOST_ROWS_SHOWN, say, warn, write, write_json
-from specneed.flows.formatting import text_table
-from specneed.pipeline.errors import InputError
-from specneed.pipeline.runs import Run, find_run, record_of, run_folders, table_entry, table_parts
-from specneed.pipeline.workspace import Workspace
+from specneed.flows.presenting.formatting import text_table
+from specneed.pipeline.cache.workspace import Workspace
+from specneed.pipeline.runs.stored import (
+    Run,
+    find_run,
+    record_of,
+    run_folders,
+    table_entry,
+    table_parts,
+)
+from specneed.pipeline.schema.errors import InputError
 
 _ROWS_PER_WRITE = 50_000
 
@@ -59,7 +66,7 @@ def runs(context: click.Context, as_json: bool, workspace: Workspace) -> None:
 @click.pass_obj
 def remove(outer: Workspace, names: tuple[str, ...], workspace: str | None) -> None:
     """Delete stored runs for good."""
-    from specneed.pipeline.housekeeping import remove_runs
+    from specneed.pipeline.runs.housekeeping import remove_runs
 
     for run_id in remove_runs(Workspace(workspace) if workspace else outer, names):
         write(f"Removed run {run_id}.")

@@ -7,10 +7,10 @@ import click
 
 from specneed.flows.cli import options
 from specneed.flows.cli.output import warn, write, write_run
-from specneed.pipeline.errors import SweepError
+from specneed.pipeline.schema.errors import SweepError
 
 if TYPE_CHECKING:
-    from specneed.pipeline.engine import Engine
+    from specneed.pipeline.orchestration.engine import Engine
 
 
 @click.command()
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 @click.option("--xlsx", is_flag=True, help="Write the whole study as one workbook.")
 def init(method: str, folder: Path, xlsx: bool) -> None:
     """Copy a method's example into DIR, as a study to edit."""
-    from specneed.flows.templates import copy_example, example_as_workbook
+    from specneed.flows.exchange.templates import copy_example, example_as_workbook
 
     path = (example_as_workbook if xlsx else copy_example)(method, folder)
     write(f"Wrote {path}. Edit it and its tables, then: specneed run {folder}")
@@ -30,7 +30,7 @@ def init(method: str, folder: Path, xlsx: bool) -> None:
 @options.workspace
 def check(study: str, overrides: tuple[str, ...], workspace: object) -> None:
     """Validate all inputs; compute and store nothing."""
-    from specneed.flows.running import check_study
+    from specneed.flows.studies.running import check_study
 
     checked = check_study(study, overrides)
     warn(checked.warnings)
@@ -51,7 +51,7 @@ def run(study: str, overrides: tuple[str, ...], as_json: bool, engine: "Engine")
       set.ratgs.ratg2.operators=4   scale.market.users_per_km2=2
     A list or a range sweeps: set.ratgs.operators=1,2,3 or "range(1,4)".
     """
-    from specneed.flows.running import run_study
+    from specneed.flows.studies.running import run_study
 
     try:
         write_run(run_study(study, overrides, engine), as_json)

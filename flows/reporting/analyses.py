@@ -4,16 +4,17 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from specneed.flows.explaining import pick_scenario
-from specneed.flows.explanations.trace import Explanation, Line, Part, Row, View, largest, place
-from specneed.flows.formatting import number
-from specneed.flows.reporting.blocks import Block, Chart, Section, Text, Tile
-from specneed.flows.reporting.charts import MOST_BARS, MOST_SERIES, Mark, bars, curves, ranges
-from specneed.flows.reporting.derivation import derivation, figure_tile
-from specneed.flows.reporting.sheets import items, sheet_of, table_sheet
-from specneed.flows.reporting.tornado import PANELS, tornado
-from specneed.flows.summaries import rows_of
-from specneed.pipeline.runs import Run, read_table, record_of, table_entry
+from specneed.flows.audit.explaining import pick_scenario
+from specneed.flows.presenting.blocks import Block, Chart, Section, Text, Tile
+from specneed.flows.presenting.charts import MOST_BARS, MOST_SERIES, Mark, bars, curves, ranges
+from specneed.flows.presenting.derivation import derivation, figure_tile
+from specneed.flows.presenting.formatting import number
+from specneed.flows.presenting.sheets import items, sheet_of, table_sheet
+from specneed.flows.presenting.tornado import PANELS, tornado
+from specneed.flows.presenting.trace import Explanation, Line, Part
+from specneed.flows.presenting.view import Row, View, largest, rows_of
+from specneed.pipeline.runs.stored import Run, read_table, record_of, table_entry
+from specneed.pipeline.schema.labels import place
 
 _PLOTTED_PERCENTILES = np.linspace(0, 100, 201)
 _SPAN_FOR_A_LOG_AXIS = 30

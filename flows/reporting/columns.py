@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from specneed.flows.formatting import cell
-from specneed.flows.reporting.blocks import Sheet
+from specneed.flows.presenting.blocks import Sheet
+from specneed.flows.presenting.formatting import cell
 
 _LONGEST_WORD = 24  # longer text wraps
 _LETTERS_OF_PROSE = 20

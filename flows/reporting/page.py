@@ -8,17 +8,17 @@ from xml.etree.ElementTree import Element
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
-from specneed.flows.explaining import pick_scenario
-from specneed.flows.explanations.trace import View
-from specneed.flows.formatting import cell
-from specneed.flows.methods import find_method
+from specneed.flows.audit.explaining import pick_scenario
+from specneed.flows.methods.registry import find_method
+from specneed.flows.presenting.blocks import Section
+from specneed.flows.presenting.drawing import inline_svg, plain
+from specneed.flows.presenting.formatting import cell
+from specneed.flows.presenting.view import View
 from specneed.flows.reporting import provenance
 from specneed.flows.reporting.analyses import SECTIONS_OF_KIND
-from specneed.flows.reporting.blocks import Section
 from specneed.flows.reporting.columns import pieces
-from specneed.flows.reporting.drawing import inline_svg, plain
 from specneed.flows.reporting.studies import study_sections
-from specneed.pipeline.runs import COMPUTED, Run, record_of
+from specneed.pipeline.runs.stored import COMPUTED, Run, record_of
 
 _MOST_LETTERS = 2_000  # of one text
 

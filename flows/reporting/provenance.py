@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from specneed.flows.explanations.trace import View
-from specneed.flows.reporting.blocks import Block, Facts, Section, Sheet, Text
-from specneed.flows.reporting.sheets import MOST_ROWS, items
-from specneed.pipeline.layers import flattened
-from specneed.pipeline.runs import Run, record_of
-from specneed.pipeline.study import as_text
+from specneed.flows.presenting.blocks import Block, Facts, Section, Sheet, Text
+from specneed.flows.presenting.sheets import MOST_ROWS, items
+from specneed.flows.presenting.view import View
+from specneed.pipeline.runs.stored import Run, record_of
+from specneed.pipeline.study.layers import flattened
+from specneed.pipeline.study.scenarios import as_text
 
 _NO_SETTINGS = (
     "format_version",

@@ -4,20 +4,19 @@ from collections.abc import Collection, Iterator, Mapping
 from statistics import median
 from typing import Any
 
-from specneed.flows.explaining import explanation_of, summed
-from specneed.flows.explanations.trace import Row, View
-from specneed.flows.reporting.blocks import Block, Chart, Section, Sheet, Text
-from specneed.flows.reporting.charts import MOST_BARS, MOST_SERIES, bars, curves, ranges
-from specneed.flows.reporting.derivation import parts_chart
-from specneed.flows.reporting.headline import Figures
-from specneed.flows.reporting.sheets import MOST_ROWS
-from specneed.flows.summaries import rows_of
-from specneed.pipeline.runs import Run, record_of, table_entry
-from specneed.pipeline.study import as_text
+from specneed.flows.audit.explaining import explanation_of
+from specneed.flows.presenting.blocks import Block, Chart, Section, Sheet, Text
+from specneed.flows.presenting.charts import MOST_BARS, MOST_SERIES, bars, curves, ranges
+from specneed.flows.presenting.derivation import parts_chart
+from specneed.flows.presenting.headline import Figures
+from specneed.flows.presenting.sheets import MOST_ROWS
+from specneed.flows.presenting.trace import summed
+from specneed.flows.presenting.view import Row, View, rows_of
+from specneed.pipeline.runs.stored import Run, record_of, table_entry
+from specneed.pipeline.study.scenarios import as_text
 
 _MOST_KEYS = 6
 _LONGEST_NAME = 44  # that a chart shows whole
-_BESIDE = ("unrounded_mhz", "unrounded_khz", "exceedance_pct", "verdict", "throughput_loss_pct")
 
 
 def short_names(run: Run, names: Collection[str]) -> dict[str, str]:
@@ -82,18 +81,18 @@ def _charts(run: Run, figures: Figures, values: Mapping[str, float]) -> Iterator
 
 
 def _sheet(run: Run, figures: Figures, largest: Mapping[str, Row]) -> Sheet:
-    units = {**table_entry(run, figures.table)["units"], "surplus_mhz": "MHz"}
+    units = {**table_entry(run, figures.headline.table)["units"], "surplus_mhz": "MHz"}
     rows = [{**row, "scenario": name, "of": figures.label(row)} for name, row in largest.items()]
     if "sufficiency" in run.tables:
         margins = rows_of(run, "sufficiency", scope="total")
         surplus = {(each["scenario"], each["year"]): each["surplus_mhz"] for each in margins}
         rows = [row | {"surplus_mhz": surplus.get((row["scenario"], row["year"]))} for row in rows]
-    names = ("scenario", "of", figures.column, *_BESIDE, "surplus_mhz")
+    names = ("scenario", "of", figures.column, *figures.headline.beside, "surplus_mhz")
     headers = [name for name in names if any(row.get(name) not in (None, "") for row in rows)]
     rest, half = "", MOST_ROWS // 2
     if len(rows) > MOST_ROWS:
         rest = f"These are the {half} largest and the {half} smallest of {len(rows):,}."
-        rest += f" `specneed show RUN {figures.table} --csv` prints all."
+        rest += f" `specneed show RUN {figures.headline.table} --csv` prints all."
         rows.sort(key=lambda row: -row[figures.column])
         rows = rows[:half] + rows[-half:]
     cells = [[row[name] for name in headers] for row in rows]

@@ -6,9 +6,9 @@ from pathlib import Path
 import pyarrow as pa
 
 from specneed.flows.reporting.page import render_page
-from specneed.pipeline.errors import InputError, Problem
-from specneed.pipeline.runs import Run, record_of
-from specneed.pipeline.workspace import PathLike
+from specneed.pipeline.cache.workspace import PathLike
+from specneed.pipeline.runs.stored import Run, record_of
+from specneed.pipeline.schema.errors import InputError, Problem
 
 REPORT_FILE = "report.html"
 # What a record or table that was edited by hand leads to.

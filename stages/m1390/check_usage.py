@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from specneed.pipeline.method import NOTES, Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import notes, refuse
+from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import notes, refuse
+from specneed.stages.common.row_checks import row_problems, unknown_labels
 from specneed.stages.m1390.estimate_traffic import in_each_direction
 from specneed.stages.m1390.settings import Operators
 from specneed.stages.m1390.sum_spectrum import BETA_BLOCKING_PCT
-from specneed.stages.row_checks import row_problems, unknown_labels
 
 
 def check_usage(

@@ -5,16 +5,16 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.errors import Problem
-from specneed.pipeline.method import NOTES, Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages.erlang_b import MOST_ERLANG, group_channels
-from specneed.stages.joins import Groups, floats, look_up, notes, refuse
+from specneed.pipeline.schema.errors import Problem
+from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups, floats, look_up, notes, refuse
+from specneed.stages.common.rounding import Floats, at_most, ratio
 from specneed.stages.m1390.settings import Band
 from specneed.stages.m1390.size_spectrum import mhz_per_channel
 from specneed.stages.m1390.sum_spectrum import adjustment, speech_erlang
 from specneed.stages.m1390.tables import SERVED
-from specneed.stages.rounding import Floats, at_most, ratio
+from specneed.stages.teletraffic.erlang_b import MOST_ERLANG, group_channels
 
 _LEAST_ERLANG = 1e-9  # in the busiest group, where the search starts
 _DIGITS = 6  # so that the printed factor, typed into a new run, fits too

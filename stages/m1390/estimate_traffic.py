@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.errors import Problem
-from specneed.pipeline.method import Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages.erlang_b import MOST_ERLANG
-from specneed.stages.joins import codes, describe, floats, labelled, look_up, refuse
+from specneed.pipeline.schema.errors import Problem
+from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import codes, describe, floats, labelled, look_up, refuse
+from specneed.stages.common.rounding import Floats
 from specneed.stages.m1390.settings import Reuse
 from specneed.stages.m1390.tables import CELL_SHAPES, DIRECTIONS
-from specneed.stages.rounding import Floats
+from specneed.stages.teletraffic.erlang_b import MOST_ERLANG
 
 _AREA_PER_RADIUS_SQUARED = {
     "circle": np.pi,  # eq. 2

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from specneed.pipeline.settings import Settings
+from specneed.pipeline.schema.settings import Settings
 
 
 class Reuse(Settings):

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import NOTES, Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages import erlang_b
-from specneed.stages.joins import floats, look_up, notes
-from specneed.stages.rounding import Floats
+from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import floats, look_up, notes
+from specneed.stages.common.rounding import Floats
+from specneed.stages.teletraffic import erlang_b
 
 
 def mhz_per_channel(spectrum: pd.DataFrame) -> Floats:

@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.errors import Problem
-from specneed.pipeline.method import Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages import erlang_b
-from specneed.stages.joins import Groups, floats, refuse
+from specneed.pipeline.schema.errors import Problem
+from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups, floats, refuse
+from specneed.stages.common.regions import TOTAL
+from specneed.stages.common.rounding import Floats
 from specneed.stages.m1390.settings import Operators
-from specneed.stages.regions import TOTAL
-from specneed.stages.rounding import Floats
 from specneed.stages.sm1046.formulas import efficiency, utilisation_factor
+from specneed.stages.teletraffic import erlang_b
 
 BETA_BLOCKING_PCT = 2.0  # fixed by the definition of S(E_s) in eq. 13
 

@@ -5,8 +5,16 @@ from dataclasses import replace
 
 import pandas as pd
 
-from specneed.pipeline.tables import REGION, YEAR, Column, Fault, Table, label, parameter_table
-from specneed.stages.regions import SCOPE_TOTAL, UNROUNDED_MHZ
+from specneed.pipeline.schema.tables import (
+    REGION,
+    YEAR,
+    Column,
+    Fault,
+    Table,
+    label,
+    parameter_table,
+)
+from specneed.stages.common.regions import SCOPE_TOTAL, UNROUNDED_MHZ
 from specneed.stages.sm1046.tables import EFFICIENCY_ERLANG, EFFICIENCY_KBPS
 
 DIRECTIONS = ("uplink", "downlink")

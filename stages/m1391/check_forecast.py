@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from specneed.pipeline.errors import Problem
-from specneed.pipeline.method import NOTES, Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import find_rows, notes, refuse
+from specneed.pipeline.schema.errors import Problem
+from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import find_rows, notes, refuse
+from specneed.stages.common.row_checks import row_problems, unknown_labels
 from specneed.stages.m1391.convert_forecast import BROADCAST_FIXED
 from specneed.stages.m1391.tables import PEAKING
-from specneed.stages.row_checks import row_problems, unknown_labels
 
 _KEYS = ["system", "carrier"]
 

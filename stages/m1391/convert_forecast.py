@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import Frames
-from specneed.stages.joins import floats, look_up
-from specneed.stages.rounding import Floats
+from specneed.pipeline.schema.method import Frames
+from specneed.stages.common.joins import floats, look_up
+from specneed.stages.common.rounding import Floats
 
 KBIT_PER_MBYTE = 8000
 # Section 5.3.2: a broadcast is even in place and time.

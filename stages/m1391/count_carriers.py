@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.errors import Problem
-from specneed.pipeline.method import Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages import erlang_b
-from specneed.stages.joins import Groups, floats, look_up, refuse
+from specneed.pipeline.schema.errors import Problem
+from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups, floats, look_up, refuse
+from specneed.stages.common.rounding import Floats
 from specneed.stages.m1391.convert_forecast import KBIT_PER_MBYTE
-from specneed.stages.rounding import Floats
+from specneed.stages.teletraffic import erlang_b
 
 
 def packet_carriers(busy_hour_mbyte: Floats, efficiency: Floats, rate_kbps: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """The settings of an M.1391 study."""
 
-from specneed.pipeline.settings import Settings
+from specneed.pipeline.schema.settings import Settings
 
 
 class Study(Settings):

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import Groups
+from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups
+from specneed.stages.common.regions import TOTAL
 from specneed.stages.m1391.tables import KINDS
-from specneed.stages.regions import TOTAL
 
 
 def sum_systems(spectrum: pd.DataFrame) -> Frames:

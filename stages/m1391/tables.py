@@ -6,8 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from specneed.pipeline.tables import REGION, YEAR, Column, Fault, Table, label, parameter_table
-from specneed.stages.regions import SCOPE_TOTAL, UNROUNDED_MHZ
+from specneed.pipeline.schema.tables import (
+    REGION,
+    YEAR,
+    Column,
+    Fault,
+    Table,
+    label,
+    parameter_table,
+)
+from specneed.stages.common.regions import SCOPE_TOTAL, UNROUNDED_MHZ
 
 KINDS = ("multimedia", "broadcast", "circuit")
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import Groups, codes, floats, look_up
-from specneed.stages.m1768.labels import MICRO, PICO, RATG1
-from specneed.stages.rounding import NOISE, Flags, Floats
+from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups, codes, floats, look_up
+from specneed.stages.common.rounding import NOISE, Flags, Floats
+from specneed.stages.m1768.schema.labels import MICRO, PICO, RATG1
 
 NETWORK_KEYS = [CASE, "interval", "teledensity", "ratg"]
 

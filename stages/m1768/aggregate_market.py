@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import Groups, floats, labelled, look_up
-from specneed.stages.m1768.inputs import MOBILITY_COLUMNS
-from specneed.stages.m1768.labels import MODES
-from specneed.stages.rounding import ratio
+from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups, floats, labelled, look_up
+from specneed.stages.common.rounding import ratio
+from specneed.stages.m1768.schema.inputs import MOBILITY_COLUMNS
+from specneed.stages.m1768.schema.labels import MODES
 
 DEMAND_KEYS = [CASE, "interval", "category", "environment", "direction", "mode"]
 

@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import NOTES, Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import Groups, codes, find_rows, floats, labelled, look_up, notes
-from specneed.stages.m1768.labels import SCOPES, TERMS, TERMS_OF_SCOPE
-from specneed.stages.m1768.outputs import PARTS
+from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups, codes, find_rows, floats, labelled, look_up, notes
+from specneed.stages.common.rounding import NOISE, Integers
 from specneed.stages.m1768.plausibility import implausible, implied_traffic
-from specneed.stages.m1768.settings import AggregationSettings
+from specneed.stages.m1768.schema.labels import SCOPES, TERMS, TERMS_OF_SCOPE
+from specneed.stages.m1768.schema.outputs import PARTS
+from specneed.stages.m1768.schema.settings import AggregationSettings
 from specneed.stages.m1768.spectrum_efficiency import rate_efficiency
-from specneed.stages.rounding import NOISE, Integers
 
 _FIGURES = ("spectrum_mhz", "unrounded_mhz")
 _POOL = TERMS.index("fsu_pool")

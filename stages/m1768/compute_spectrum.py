@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.errors import Problem
-from specneed.pipeline.method import Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import Groups, describe, floats, look_up, refuse
+from specneed.pipeline.schema.errors import Problem
+from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups, describe, floats, look_up, refuse
 
 EFFICIENCY_KEYS = ["ratg", "teledensity", "layer"]
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.errors import Problem
-from specneed.pipeline.method import NOTES, Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import (
+from specneed.pipeline.schema.errors import Problem
+from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import (
     Groups,
     codes,
     floats,
@@ -18,10 +18,10 @@ from specneed.stages.joins import (
     notes,
     refuse,
 )
-from specneed.stages.m1768 import labels
+from specneed.stages.common.rounding import Floats, Integers
 from specneed.stages.m1768.aggregate_market import DEMAND_KEYS
+from specneed.stages.m1768.schema import labels
 from specneed.stages.m1768.shares import capable, dense, layer_shares, ratg_sets, widest_layers
-from specneed.stages.rounding import Floats, Integers
 
 CELL_KEYS = [CASE, "interval", "teledensity", "ratg", "layer", "direction", "mode"]
 _SECONDS_PER_HOUR = 3600

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import Groups, floats, look_up
-from specneed.stages.m1768.settings import Plausibility
-from specneed.stages.m1768.volume_tables import BUSY_HOUR_COLUMNS
-from specneed.stages.m1768.volumes import (
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups, floats, look_up
+from specneed.stages.common.rounding import at_most, ratio
+from specneed.stages.m1768.market.volumes import (
     KBIT_PER_GB,
     busy_hours_per_month,
     calibration_rows,
     usage_rows,
 )
-from specneed.stages.rounding import at_most, ratio
+from specneed.stages.m1768.schema.settings import Plausibility
+from specneed.stages.m1768.schema.volume_tables import BUSY_HOUR_COLUMNS
 
 _KEYS = ["region", "environment"]
 _GB_PER_KBPS_HOUR = 3600 / KBIT_PER_GB

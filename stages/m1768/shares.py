@@ -9,10 +9,10 @@ import numpy as np
 import numpy.typing as npt
 import pandas as pd
 
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import codes, floats
-from specneed.stages.m1768.labels import HOTSPOT, MACRO, MICRO, PICO, RATG4, RATG_SETS
-from specneed.stages.rounding import Flags, Floats, Integers, at_most, ratio, without_residue
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import codes, floats
+from specneed.stages.common.rounding import Flags, Floats, Integers, at_most, ratio, without_residue
+from specneed.stages.m1768.schema.labels import HOTSPOT, MACRO, MICRO, PICO, RATG4, RATG_SETS
 
 # A set of RATGs as bits -> its position in RATG_SETS; the empty set is -1.
 _SET_OF_BITS = np.array(

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.errors import Problem
-from specneed.pipeline.method import Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import Groups, codes, describe, floats, look_up, refuse
-from specneed.stages.kaufman_roberts import fewest_channels
+from specneed.pipeline.schema.errors import Problem
+from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups, codes, describe, floats, look_up, refuse
+from specneed.stages.common.rounding import Flags, Floats, Integers, ceiling
 from specneed.stages.m1768.distribute_traffic import CELL_KEYS
-from specneed.stages.m1768.labels import CATEGORIES
-from specneed.stages.m1768.settings import CapacitySettings
-from specneed.stages.priority_queue import capacity_for_delay_bps
-from specneed.stages.rounding import Flags, Floats, Integers, ceiling
+from specneed.stages.m1768.schema.labels import CATEGORIES
+from specneed.stages.m1768.schema.settings import CapacitySettings
+from specneed.stages.teletraffic.kaufman_roberts import fewest_channels
+from specneed.stages.teletraffic.priority_queue import capacity_for_delay_bps
 
 MOST_CHANNELS_PER_CELL = 10**8
 MOST_CHANNELS_PER_CALL = 10**7

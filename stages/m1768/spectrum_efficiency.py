@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import Groups, floats, labelled, look_up
-from specneed.stages.m1768.labels import SCOPES
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups, floats, labelled, look_up
+from specneed.stages.m1768.schema.labels import SCOPES
 from specneed.stages.sm1046.formulas import efficiency, utilisation_factor
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import NOTES, Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import Groups, notes
+from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups, notes
 from specneed.stages.m2091.find_busy_hours import BUSY_HOURS_TAKEN
 from specneed.stages.m2091.settings import Counting
 from specneed.stages.m2091.tables import SERVICE_KEYS, VOLUMES, VOLUMES_PER_AES

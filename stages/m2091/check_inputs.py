@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.errors import Problem
-from specneed.pipeline.method import NOTES, Frames
-from specneed.pipeline.tables import CASE, ROW
-from specneed.stages.joins import Groups, codes, find_rows, floats, labelled, notes, refuse
+from specneed.pipeline.schema.errors import Problem
+from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.tables import CASE, ROW
+from specneed.stages.common.joins import Groups, codes, find_rows, floats, labelled, notes, refuse
+from specneed.stages.common.rounding import at_most
+from specneed.stages.common.row_checks import MOST_ROWS_NAMED, unknown_labels
 from specneed.stages.m2091.repeats import find_duplicates, sharing_a_start
 from specneed.stages.m2091.settings import Counting
 from specneed.stages.m2091.tables import DIRECTIONS, SERVICES, STATION_KEYS, is_circuit
-from specneed.stages.rounding import at_most
-from specneed.stages.row_checks import MOST_ROWS_NAMED, unknown_labels
 
 _EXACT_SHARES = 1e-6
 _ROUNDED_SHARES = 0.01

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.errors import Problem
-from specneed.pipeline.method import Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages import erlang_b
-from specneed.stages.joins import describe, floats, refuse
+from specneed.pipeline.schema.errors import Problem
+from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import describe, floats, refuse
 from specneed.stages.m2091.settings import Blocking
 from specneed.stages.m2091.tables import effective_kbps, is_circuit
+from specneed.stages.teletraffic import erlang_b
 
 
 def count_channels(demand: pd.DataFrame, carriers: pd.DataFrame, settings: Blocking) -> Frames:

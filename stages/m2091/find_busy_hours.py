@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import Groups, floats
+from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups, floats
+from specneed.stages.common.rounding import Floats, Integers, at_most
 from specneed.stages.m2091.tables import VOLUMES
-from specneed.stages.rounding import Floats, Integers, at_most
 
 BUSY_HOURS_TAKEN = 3
 

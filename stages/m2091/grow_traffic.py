@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import Frames
-from specneed.stages.joins import codes, labelled
+from specneed.pipeline.schema.method import Frames
+from specneed.stages.common.joins import codes, labelled
 from specneed.stages.m2091.settings import Growth
 from specneed.stages.m2091.tables import DIRECTIONS, is_circuit
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import Frames
+from specneed.pipeline.schema.method import Frames
 from specneed.stages.m2091.tables import VOLUMES, VOLUMES_PER_AES, is_circuit
 
 

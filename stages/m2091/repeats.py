@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import Groups, codes, floats
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups, codes, floats
+from specneed.stages.common.rounding import Flags, Integers, at_most
 from specneed.stages.m2091.tables import VOLUMES
-from specneed.stages.rounding import Flags, Integers, at_most
 
 _EVENT = [CASE, "aes", "service", "start", "end", "forward_kbit", "return_kbit"]
 _PLACE = ["satellite", "beam", "ges"]

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from specneed.pipeline.settings import Settings
+from specneed.pipeline.schema.settings import Settings
 
 
 class Counting(Settings):

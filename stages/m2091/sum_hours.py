@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.errors import Problem
-from specneed.pipeline.method import Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import Groups, codes, find_rows, floats, refuse
+from specneed.pipeline.schema.errors import Problem
+from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups, codes, find_rows, floats, refuse
+from specneed.stages.common.rounding import Flags, Integers
 from specneed.stages.m2091 import repeats
 from specneed.stages.m2091.repeats import microseconds
 from specneed.stages.m2091.settings import Counting
 from specneed.stages.m2091.tables import BUCKETS, SERVICE_KEYS, VOLUMES, is_circuit
-from specneed.stages.rounding import Flags, Integers
 
 MOST_PIECES = 20_000_000  # in one bucket
 _MINUTE_US = 60_000_000

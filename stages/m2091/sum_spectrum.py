@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import NOTES, Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages.joins import Groups, codes, find_rows, floats, labelled, notes
+from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups, codes, find_rows, floats, labelled, notes
+from specneed.stages.common.rounding import Floats, at_most, ceiling
 from specneed.stages.m2091.grow_traffic import by_direction, in_each_direction
 from specneed.stages.m2091.settings import Broadband
 from specneed.stages.m2091.sum_hours import is_standby
 from specneed.stages.m2091.tables import STATION_KEYS
-from specneed.stages.rounding import Floats, at_most, ceiling
 
 BAND_KHZ = 10_000.0
 BANDS = ("1545-1555 MHz", "1646.5-1656.5 MHz")  # forward, return

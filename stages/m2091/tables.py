@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.tables import Column, Fault, Table, label
-from specneed.stages.joins import codes, floats
-from specneed.stages.rounding import NOISE, Flags, Floats, Integers
+from specneed.pipeline.schema.tables import Column, Fault, Table, label
+from specneed.stages.common.joins import codes, floats
+from specneed.stages.common.rounding import NOISE, Flags, Floats, Integers
 
 DIRECTIONS = ("forward", "return")
 SERVICES = ("voice", "data", "bb_voice", "bb_isdn", "bb_standard_ip", "bb_streaming_ip")

@@ -6,13 +6,17 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import NOTES, Frames
-from specneed.stages.joins import floats
-from specneed.stages.m2101 import tables
-from specneed.stages.m2101.cases import each_case, notes_of
-from specneed.stages.m2101.decibels import linear, restored, stored
-from specneed.stages.m2101.distributions import TAIL_SAMPLES, Distribution, samples_needed
-from specneed.stages.m2101.settings import Assessment, Criterion
+from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.stages.common.joins import floats
+from specneed.stages.m2101.schema import tables
+from specneed.stages.m2101.schema.cases import each_case, notes_of
+from specneed.stages.m2101.schema.settings import Assessment, Criterion
+from specneed.stages.m2101.statistics.distributions import (
+    TAIL_SAMPLES,
+    Distribution,
+    samples_needed,
+)
+from specneed.stages.radio.decibels import linear, restored, stored
 
 
 def interval(share: float, trials: int, confidence: float) -> tuple[float, float]:

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from specneed.pipeline.errors import InputError
-from specneed.pipeline.method import NOTES, Frames
-from specneed.stages.m2101 import tables
-from specneed.stages.m2101.bands import occupied
-from specneed.stages.m2101.cases import each_case, notes_of
-from specneed.stages.m2101.settings import Averaging
-from specneed.stages.m2101.tallies import means, warnings
+from specneed.pipeline.schema.errors import InputError
+from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.stages.m2101.network.bands import occupied
+from specneed.stages.m2101.schema import tables
+from specneed.stages.m2101.schema.cases import each_case, notes_of
+from specneed.stages.m2101.schema.settings import Averaging
+from specneed.stages.m2101.statistics.tallies import means, warnings
 
 
 def _average(settings: Averaging, tallies: pd.DataFrame) -> Frames:

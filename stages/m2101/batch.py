@@ -5,16 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import Frames
-from specneed.stages.joins import labelled
-from specneed.stages.m2101 import budget, tables
-from specneed.stages.m2101.cases import frame_of
-from specneed.stages.m2101.decibels import decibels, linear, stored
-from specneed.stages.m2101.deployment import Plan, make_plan
-from specneed.stages.m2101.distributions import Distribution, histogram_frame
-from specneed.stages.m2101.external import Coupler, bs_side, ue_side
-from specneed.stages.m2101.layout import mean_stations
-from specneed.stages.m2101.others import (
+from specneed.pipeline.schema.method import Frames
+from specneed.stages.common.joins import labelled
+from specneed.stages.common.rounding import Floats, Integers, ratio
+from specneed.stages.m2101.external.coupling import Coupler, bs_side, ue_side
+from specneed.stages.m2101.external.others import (
     Description,
     Other,
     describe_interferers,
@@ -22,10 +17,16 @@ from specneed.stages.m2101.others import (
     place_other,
     source_of,
 )
-from specneed.stages.m2101.serving import Links, serve
-from specneed.stages.m2101.settings import Simulation
-from specneed.stages.m2101.tallies import Tallies
-from specneed.stages.rounding import Floats, Integers, ratio
+from specneed.stages.m2101.network import budget
+from specneed.stages.m2101.network.deployment import Plan, make_plan
+from specneed.stages.m2101.network.layout import mean_stations
+from specneed.stages.m2101.network.serving import Links, serve
+from specneed.stages.m2101.schema import tables
+from specneed.stages.m2101.schema.cases import frame_of
+from specneed.stages.m2101.schema.settings import Simulation
+from specneed.stages.m2101.statistics.distributions import Distribution, histogram_frame
+from specneed.stages.m2101.statistics.tallies import Tallies
+from specneed.stages.radio.decibels import decibels, linear, stored
 
 _UES_AT_ONCE = 60_000  # long enough to hide Python's overhead, short enough for the cache
 Columns = dict[str, Any]

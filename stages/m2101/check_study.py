@@ -6,21 +6,21 @@ from itertools import product
 
 import pandas as pd
 
-from specneed.pipeline.errors import InputError, Problem, suggest
-from specneed.pipeline.method import NOTES, Frames
-from specneed.pipeline.tables import ROW
-from specneed.stages.m2101 import bands
-from specneed.stages.m2101.cases import each_case, notes_of
-from specneed.stages.m2101.layout import mean_stations
-from specneed.stages.m2101.others import Description, describe_interferers, source_of
-from specneed.stages.m2101.settings import Equipment, Study
+from specneed.pipeline.schema.errors import InputError, Problem, suggest
+from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.tables import ROW
+from specneed.stages.m2101.external.others import Description, describe_interferers, source_of
+from specneed.stages.m2101.network import bands
+from specneed.stages.m2101.network.layout import mean_stations
+from specneed.stages.m2101.schema.cases import each_case, notes_of
+from specneed.stages.m2101.schema.settings import Equipment, Study
 from specneed.stages.m2101.unused import (
     deployed_tiers,
     tabulated_paths,
     unused_inputs,
     unused_settings,
 )
-from specneed.stages.m2101.validity import misuses
+from specneed.stages.radio.validity import misuses
 
 _ALOFT_M = 100.0  # no lower station is an aircraft, for P.2108's slant paths
 

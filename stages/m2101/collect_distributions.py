@@ -6,14 +6,18 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import NOTES, Frames
-from specneed.stages.joins import floats
-from specneed.stages.m2101 import tables
-from specneed.stages.m2101.cases import each_case, frame_of, notes_of
-from specneed.stages.m2101.decibels import restored, stored
-from specneed.stages.m2101.distributions import TAIL_SAMPLES, Distribution, samples_needed
-from specneed.stages.m2101.settings import Reporting
-from specneed.stages.rounding import Floats
+from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.stages.common.joins import floats
+from specneed.stages.common.rounding import Floats
+from specneed.stages.m2101.schema import tables
+from specneed.stages.m2101.schema.cases import each_case, frame_of, notes_of
+from specneed.stages.m2101.schema.settings import Reporting
+from specneed.stages.m2101.statistics.distributions import (
+    TAIL_SAMPLES,
+    Distribution,
+    samples_needed,
+)
+from specneed.stages.radio.decibels import restored, stored
 
 Named = tuple[str, str, Distribution]  # quantity, unit
 

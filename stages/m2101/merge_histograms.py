@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from specneed.pipeline.method import Frames
-from specneed.stages.m2101.cases import each_case
-from specneed.stages.m2101.distributions import Distribution, histogram_frame
+from specneed.pipeline.schema.method import Frames
+from specneed.stages.m2101.schema.cases import each_case
+from specneed.stages.m2101.statistics.distributions import Distribution, histogram_frame
 
 
 def _merge(_: None, histograms: pd.DataFrame) -> Frames:

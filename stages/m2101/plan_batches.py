@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import Frames
-from specneed.pipeline.tables import CASE
-from specneed.stages.m2101.settings import MOST_SNAPSHOTS, Count
+from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.m2101.schema.settings import MOST_SNAPSHOTS, Count
 
 # (up to this snapshot, batches of this size). The cuts never move, so more snapshots reuse every
 # whole batch; they widen, so that a long run has few.

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from specneed.pipeline.method import Frames
-from specneed.stages.m2101.cases import each_case
-from specneed.stages.m2101.settings import Simulation
+from specneed.pipeline.schema.method import Frames
+from specneed.stages.m2101.schema.cases import each_case
+from specneed.stages.m2101.schema.settings import Simulation
 
 
 def simulate_snapshots(

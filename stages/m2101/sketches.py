@@ -5,18 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import Frames
-from specneed.stages.m2101 import tables
-from specneed.stages.m2101.antenna import element_of, gain_at_angles_dbi, pattern_of
-from specneed.stages.m2101.deployment import make_plan
-from specneed.stages.m2101.others import (
+from specneed.pipeline.schema.method import Frames
+from specneed.stages.m2101.external.others import (
     Description,
     describe_interferers,
     describe_victim,
     off_axis_gain_dbi,
 )
-from specneed.stages.m2101.serving import Links, serve
-from specneed.stages.m2101.settings import Antenna, Scene
+from specneed.stages.m2101.network.antenna import element_of, gain_at_angles_dbi, pattern_of
+from specneed.stages.m2101.network.deployment import make_plan
+from specneed.stages.m2101.network.serving import Links, serve
+from specneed.stages.m2101.schema import tables
+from specneed.stages.m2101.schema.settings import Antenna, Scene
 
 # Finer near the axis, where a dish's whole main lobe lies.
 _OFF_AXIS_DEG = np.concatenate([np.arange(200) / 100, np.arange(4, 361) / 2])

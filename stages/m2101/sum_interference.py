@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.method import NOTES, Frames
-from specneed.stages.joins import codes, floats
-from specneed.stages.m2101 import tables
-from specneed.stages.m2101.bands import span_of
-from specneed.stages.m2101.cases import each_case, no_rows, notes_of
-from specneed.stages.m2101.decibels import decibels, linear, noise_mw, restored, stored
-from specneed.stages.m2101.settings import Summation
-from specneed.stages.rounding import Floats, Integers
+from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.stages.common.joins import codes, floats
+from specneed.stages.common.rounding import Floats, Integers
+from specneed.stages.m2101.network.bands import span_of
+from specneed.stages.m2101.schema import tables
+from specneed.stages.m2101.schema.cases import each_case, no_rows, notes_of
+from specneed.stages.m2101.schema.settings import Summation
+from specneed.stages.radio.decibels import decibels, linear, noise_mw, restored, stored
 
 _SNAPSHOTS_PER_NETWORK = 10  # with fewer, the sample's own error is over a third of the spread
 

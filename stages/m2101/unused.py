@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from specneed.stages.m2101.bands import occupied, out_of_band, span_of, unwanted_mhz
-from specneed.stages.m2101.others import describe_interferers, source_of
-from specneed.stages.m2101.settings import Antenna, BaseStation, Study
+from specneed.stages.m2101.external.others import describe_interferers, source_of
+from specneed.stages.m2101.network.bands import occupied, out_of_band, span_of, unwanted_mhz
+from specneed.stages.m2101.schema.settings import Antenna, BaseStation, Study
 
 _ARRAY = (
     "front_to_back_db side_lobe_db columns rows spacing_h spacing_v correlation steer_h_deg "

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.errors import Problem, suggest
-from specneed.pipeline.method import Frames
-from specneed.pipeline.tables import CASE, ROW
-from specneed.stages.joins import find_rows, floats, labelled, refuse
+from specneed.pipeline.schema.errors import Problem, suggest
+from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.tables import CASE, ROW
+from specneed.stages.common.joins import find_rows, floats, labelled, refuse
 from specneed.stages.sm1046 import formulas
 from specneed.stages.sm1046.settings import Comparison
 

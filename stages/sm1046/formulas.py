@@ -3,7 +3,7 @@
 import numpy as np
 import numpy.typing as npt
 
-from specneed.stages.rounding import Floats, Integers, at_most, ratio
+from specneed.stages.common.rounding import Floats, Integers, at_most, ratio
 
 CLASSES = ("A", "B", "C")
 _CLASS_FLOORS = (0.5, 1.5, 2.5)

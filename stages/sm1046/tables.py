@@ -5,7 +5,15 @@ from dataclasses import replace
 
 import pandas as pd
 
-from specneed.pipeline.tables import REGION, YEAR, Column, Fault, Table, label, parameter_table
+from specneed.pipeline.schema.tables import (
+    REGION,
+    YEAR,
+    Column,
+    Fault,
+    Table,
+    label,
+    parameter_table,
+)
 from specneed.stages.sm1046.formulas import CLASSES
 
 SYSTEM = label("system", "Name of the radio system")

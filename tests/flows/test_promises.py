@@ -10,10 +10,11 @@ import pytest
 import specneed.flows as flows
 from specneed.flows.api import Computing
 from specneed.flows.cli import specneed
-from specneed.flows.methods import METHODS, examples, find_method
-from specneed.flows.simulated_efficiency import METHOD as WITH_SIMULATION
-from specneed.pipeline.compose import package_folder
-from specneed.pipeline.reading.sources import ReadOptions
+from specneed.flows.methods.m1768.simulated import METHOD as WITH_SIMULATION
+from specneed.flows.methods.registry import METHODS, find_method
+from specneed.flows.studies.opening import examples
+from specneed.pipeline.files.parsing.sources import ReadOptions
+from specneed.pipeline.study.compose import package_folder
 
 RELEASED = Path(__file__).parents[1] / "released"
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from specneed.pipeline.errors import CaseError
+from specneed.pipeline.schema.errors import CaseError
 from specneed.stages.m2091 import sum_hours
 from specneed.stages.m2091.tables import effective_kbps
 

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from specneed.stages.m2101 import antenna
-from specneed.stages.m2101.settings import Antenna
+from specneed.stages.m2101.network import antenna
+from specneed.stages.m2101.schema.settings import Antenna
 
 REFERENCE = Path(__file__).parent / "reference"
 

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from specneed.stages.m2101 import bands
-from specneed.stages.m2101.settings import Band, BaseStation, Victim
+from specneed.stages.m2101.network import bands
+from specneed.stages.m2101.schema.settings import Band, BaseStation, Victim
 
 # 3450 to 3550 MHz, in four sub-bands of 25 MHz.
 BAND = Band(guard_pct=0, resource_block_khz=1000)

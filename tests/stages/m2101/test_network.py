@@ -7,15 +7,16 @@ import pytest
 from scipy import stats
 from scipy.spatial import KDTree
 
-from specneed.stages.m2101 import budget, tables
-from specneed.stages.m2101.cases import no_rows
-from specneed.stages.m2101.deployment import deploy, make_plan
-from specneed.stages.m2101.drop import drop_ues
-from specneed.stages.m2101.scheduling import attach_ues
-from specneed.stages.m2101.serving import serve
-from specneed.stages.m2101.settings import SmallCells, Study
-from specneed.stages.m2101.small_cells import cluster_offsets_m
-from specneed.stages.m2101.streams import snapshot_keys
+from specneed.stages.m2101.network import budget
+from specneed.stages.m2101.network.deployment import deploy, make_plan
+from specneed.stages.m2101.network.drop import drop_ues
+from specneed.stages.m2101.network.scheduling import attach_ues
+from specneed.stages.m2101.network.serving import serve
+from specneed.stages.m2101.network.small_cells import cluster_offsets_m
+from specneed.stages.m2101.network.streams import snapshot_keys
+from specneed.stages.m2101.schema import tables
+from specneed.stages.m2101.schema.cases import no_rows
+from specneed.stages.m2101.schema.settings import SmallCells, Study
 
 ROOT_3 = math.sqrt(3)
 ATTACHMENT_2 = [(3.5, 1.5), (-0.5, 2.5), (-4, 1), (-3.5, -1.5), (0.5, -2.5), (4, -1)]

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from specneed.stages.m2101.buildings import entry_losses_db, entry_terms
-from specneed.stages.m2101.clutter import slant_clutter_db, terrestrial_clutter_db
-from specneed.stages.m2101.kernels.propagation import los_probability
-from specneed.stages.m2101.path_loss import loss_table, losses_db, model_of
-from specneed.stages.m2101.settings import Propagation
-from specneed.stages.m2101.streams import snapshot_keys
+from specneed.stages.m2101.network.path_loss import loss_table, losses_db, model_of
+from specneed.stages.m2101.network.streams import snapshot_keys
+from specneed.stages.m2101.schema.settings import Propagation
+from specneed.stages.radio.buildings import entry_losses_db, entry_terms
+from specneed.stages.radio.clutter import slant_clutter_db, terrestrial_clutter_db
+from specneed.stages.radio.kernels.propagation import los_probability
 
 REFERENCE = Path(__file__).parent / "reference"
 NO_TABLE = np.zeros((3, 0))

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
-from specneed.pipeline.layers import flattened, merged, nested
-from specneed.stages.m2101 import tables
+from specneed.pipeline.study.layers import flattened, merged, nested
 from specneed.stages.m2101.batch import simulate_batch
-from specneed.stages.m2101.cases import no_rows
-from specneed.stages.m2101.settings import Simulation, Study
+from specneed.stages.m2101.schema import tables
+from specneed.stages.m2101.schema.cases import no_rows
+from specneed.stages.m2101.schema.settings import Simulation, Study
 from specneed.stages.m2101.unused import unused_settings
 
 ARRAY = {"pattern": "array", "columns": 2, "rows": 2}

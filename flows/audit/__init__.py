@@ -1,0 +1,1 @@
+"""Examines stored runs: explain, diff and verify."""

@@ -1,0 +1,1 @@
+"""Studies and runs for other people and programs: init and export."""

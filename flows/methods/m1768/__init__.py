@@ -1,0 +1,1 @@
+"""Recommendation ITU-R M.1768: spectrum for terrestrial IMT."""

@@ -1,0 +1,53 @@
+"""The sections that suit any method: its figures as bars, its trace, and every step's table."""
+
+from collections.abc import Iterator
+
+from specneed.flows.presenting.blocks import Chart, Section
+from specneed.flows.presenting.charts import MOST_BARS, bars
+from specneed.flows.presenting.derivation import derivation
+from specneed.flows.presenting.headline import Figures
+from specneed.flows.presenting.sheets import MOST_ROWS, table_sheet
+from specneed.flows.presenting.summary import Subject
+from specneed.flows.presenting.view import Row, View, largest
+from specneed.pipeline.runs.stored import record_of
+
+_ROWS_OF_A_LONG_TABLE = 10
+
+
+def _bars(caption: str, rows: list[Row], labels: list[str], figures: Figures) -> Iterator[Chart]:
+    pairs = [(label, row[figures.column]) for label, row in zip(labels, rows, strict=True)]
+    if len(pairs) > MOST_BARS:
+        caption += f": the {MOST_BARS} largest of {len(pairs):,}"
+        pairs = sorted(pairs, key=lambda pair: -pair[1])[:MOST_BARS]
+    if len(pairs) > 1:
+        names, values = zip(*pairs, strict=True)
+        yield Chart(caption, bars(names, {"": values}, figures.unit or figures.column))
+
+
+def overview(view: View, figures: Figures) -> Section:
+    rows = figures.by_scenario.get(view.scenario, [])
+    keys = [key for key in figures.keys if len({row[key] for row in rows}) > 1]
+    labels = [", ".join(str(row[key]) for key in keys) for row in rows]
+    blocks = list(_bars(f"By {', '.join(keys)}", rows, labels, figures))
+    if rows and "by_region" in view.run.tables:
+        top = largest(rows, figures.column)
+        own = {key: top[key] for key in [*figures.keys, *figures.headline.where]}
+        regions = view.rows("by_region", **own)
+        caption = ", ".join(filter(None, ["By region", figures.label(top)]))
+        blocks += _bars(caption, regions, [row["region"] for row in regions], figures)
+    return Section("The result in detail", blocks)
+
+
+def step_tables(view: View) -> Section:
+    sheets = []
+    for name, entry in record_of(view.run)["tables"].items():
+        if name != "notes" and (name != "result" or record_of(view.run)["is_sweep"]):
+            most_rows = MOST_ROWS if entry["rows"] <= MOST_ROWS else _ROWS_OF_A_LONG_TABLE
+            sheet = table_sheet(view.run, name, most_rows, scenario=view.scenario)
+            sheets.append(sheet._replace(caption=f"{name}: {sheet.caption}"))
+    return Section("Step by step", [sheet for sheet in sheets if sheet.rows])
+
+
+def plain_sections(subject: Subject) -> list[Section]:
+    view = subject.view
+    return [overview(view, subject.figures), derivation(subject.explanation), step_tables(view)]

@@ -1,0 +1,16 @@
+"""Picks the region and year to explain, for methods in which the largest region counts."""
+
+from specneed.flows.presenting.view import Row, View, largest
+from specneed.pipeline.schema.labels import place
+
+
+def pick_total(view: View) -> tuple[Row, str]:
+    """The row of `by_region` that was asked for, else the largest; and its name."""
+    view.require("scope", ["total"])
+    view.require("region", view.labels("by_region", "region"))
+    totals = view.rows("by_region", region=view.region) if view.region else view.rows("result")
+    view.require("year", (row["year"] for row in totals))
+    total = largest((row for row in totals if view.year in (None, row["year"])), "spectrum_mhz")
+    region = view.region or total["largest_region"]
+    (total,) = view.rows("by_region", region=region, year=total["year"])
+    return total, ", ".join(filter(None, ["total", place(total, "region", "year")]))

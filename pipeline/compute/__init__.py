@@ -1,0 +1,1 @@
+"""Cuts a step into cases, and maps it over those that are not cached."""

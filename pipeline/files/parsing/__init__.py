@@ -1,0 +1,1 @@
+"""What all formats share: sources, headers, units, and cells as numbers or times."""

@@ -1,0 +1,1 @@
+"""Loads, edits and checks the tables of each scenario."""

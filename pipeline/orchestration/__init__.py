@@ -1,0 +1,1 @@
+"""Prefect: the flow of a run, its server, and schedules."""

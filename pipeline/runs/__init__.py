@@ -1,0 +1,1 @@
+"""Stored runs: write, read, compare and remove them."""

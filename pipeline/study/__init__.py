@@ -1,0 +1,1 @@
+"""A study's file, config groups and overrides, composed into scenarios."""

@@ -1,0 +1,155 @@
+"""The overrides `set` and `scale`, which change cells of an input table."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from specneed.pipeline.files.parsing.cells import convert, read_label
+from specneed.pipeline.files.parsing.sources import ReadOptions
+from specneed.pipeline.schema.errors import InputError, suggest
+from specneed.pipeline.schema.frames import single_array
+from specneed.pipeline.schema.tables import Column, Table
+from specneed.pipeline.study.nudges import nudged
+
+ACTIONS = ("set", "scale")
+NUDGE = "nudge"  # the sensitivity analysis's own action; its value is (factor, shift)
+_Mask = npt.NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Edit:
+    """`ACTION.TABLE[.LABEL...].COLUMN=VALUE`."""
+
+    action: str
+    table: str
+    labels: tuple[str, ...]  # split at every dot, even within a label
+    column: str
+    value: Any
+
+    @property
+    def key(self) -> str:
+        return ".".join([self.action, self.table, *self.labels, self.column])
+
+    def __str__(self) -> str:
+        return f"varying {self.column}" if self.action == NUDGE else f"{self.key}={self.value}"
+
+
+def _cell(value: object, column: Column) -> Any:
+    """A value, read as a cell of the column would be."""
+    text = pa.array([None if value is None else str(value)], pa.string())
+    cell, faults = convert(text, column, ReadOptions.model_construct())
+    if faults:
+        raise ValueError(faults[0].cause)
+    return cell[0].as_py()
+
+
+def _checked_value(action: str, column: Column, value: object) -> Any:
+    if column.key:
+        raise ValueError(f"{column.name} is a label; change it in the table itself")
+    if isinstance(value, list | dict):
+        raise ValueError("give one value; a sweep is written 1,2,3 without brackets")
+    if action == "set":
+        return _cell(value, column)
+    if column.kind not in ("number", "integer"):
+        raise ValueError(f"{column.name} is not a number, so it cannot be scaled; use set")
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < math.inf:
+        raise ValueError("the factor must be a finite number")
+    return float(value)
+
+
+def parse_edit(key: str, value: object, tables: Mapping[str, Table]) -> Edit:
+    action, *path = key.split(".")
+    try:
+        if action not in ACTIONS or len(path) < 2:
+            raise ValueError("write set.TABLE[.LABEL...].COLUMN=VALUE, or likewise with scale")
+        table, *labels, column = path
+        if table not in tables:
+            raise ValueError(f"unknown table {table!r}; {suggest(table, tables)}")
+        columns = tables[table].by_name
+        if column not in columns:
+            editable = [name for name in columns if not columns[name].key]
+            raise ValueError(f"{table} has no column {column!r}; {suggest(column, editable)}")
+        checked = _checked_value(action, columns[column], value)
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"{key}={value}: {error}") from None
+    return Edit(action, table, tuple(labels), column, checked)
+
+
+def _key_labels(rows: Any, table: Table) -> list[tuple[Column, list[str], Any]]:
+    """Each key column with its distinct labels as text, and each row's position among them."""
+    found = []
+    for column in table.columns:
+        if column.key and column.kind != "time":
+            encoded = single_array(rows[column.name]).dictionary_encode()
+            labels = encoded.dictionary.cast(pa.string()).to_pylist()
+            found.append((column, labels, encoded.indices.fill_null(-1).to_numpy()))
+    return found
+
+
+def _picked(rows: Any, table: Table, parts: Sequence[str]) -> _Mask:
+    """The rows that have every label. A label may span several parts, as `St. Louis` does."""
+    keys = _key_labels(rows, table) if parts else []
+
+    def having(text: str) -> _Mask:
+        mask = np.zeros(rows.num_rows, dtype=bool)
+        for column, labels, positions in keys:
+            try:
+                mask |= positions == labels.index(read_label(text, column))
+            except ValueError:
+                continue
+        return mask
+
+    up_to = [np.ones(rows.num_rows, dtype=bool)]
+    for end in range(1, len(parts) + 1):
+        ways = [up_to[start] & having(".".join(parts[start:end])) for start in range(end)]
+        up_to.append(np.logical_or.reduce(ways))
+    return up_to[-1]
+
+
+def _scaled(cells: Any, mask: _Mask, edit: Edit, column: Column) -> Any:
+    values = cells.to_numpy(zero_copy_only=False).astype(np.float64)
+    with np.errstate(over="ignore"):
+        values[mask] *= float(edit.value or 0)
+    if column.kind == "integer":
+        whole = np.rint(values)
+        if (np.abs(values - whole) > 1e-9 * np.abs(whole)).any() or (np.abs(whole) > 2**53).any():
+            raise InputError(f"{edit}: {column.name} must stay a whole number; use set")
+        values = whole
+    return pa.array(values, from_pandas=True).cast(cells.type)
+
+
+def apply_edit(rows: Any, table: Table, edit: Edit) -> tuple[Any, int]:
+    """The edited Arrow table, and how many cells the edit reached."""
+    column = table.by_name[edit.column]
+    cells = single_array(rows[edit.column])
+    mask = _picked(rows, table, edit.labels)
+    if edit.action == NUDGE:
+        return nudged(rows, table, column, mask, *edit.value), int(mask.sum())
+    if edit.action == "scale":
+        mask &= cells.is_valid().to_numpy(zero_copy_only=False)
+        cells = _scaled(cells, mask, edit, column)
+    elif column.kind == "text":
+        text = pc.if_else(mask, pa.scalar(edit.value, pa.string()), cells.cast(pa.string()))
+        cells = text.dictionary_encode()
+    else:
+        cells = pc.if_else(mask, pa.scalar(edit.value, cells.type), cells)
+    position = rows.schema.get_field_index(edit.column)
+    return rows.set_column(position, rows.field(position), cells), int(mask.sum())
+
+
+def explain_no_match(rows: Any, table: Table, edit: Edit) -> str:
+    known = [text for _, labels, _ in _key_labels(rows, table) for text in labels]
+    for label in edit.labels:
+        if not _picked(rows, table, [label]).any():
+            return (
+                f"{edit}: no row of {table.name} has the label {label!r}; {suggest(label, known)}"
+            )
+    if _picked(rows, table, edit.labels).any():
+        return f"{edit}: {edit.column} is empty in every row that this picks"
+    return f"{edit}: no row of {table.name} has all of these labels"

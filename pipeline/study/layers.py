@@ -1,0 +1,206 @@
+"""One layer of a study: a config group's option, the study file, a scenario or an override."""
+
+import glob
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from specneed.pipeline.cache.workspace import resolved
+from specneed.pipeline.files.parsing.sources import Input, Source
+from specneed.pipeline.files.raw import SUFFIXES, is_workbook
+from specneed.pipeline.schema.errors import InputError, Problem, suggest
+from specneed.pipeline.schema.method import Method
+from specneed.pipeline.study.edits import ACTIONS, Edit, parse_edit
+
+LAYER_KEYS = ("inputs", "read", "sources", "edits", *ACTIONS)
+_SYSTEM_FOLDERS = tuple(map(Path, ("/proc", "/dev", "/sys")))
+
+
+def merged(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> dict[str, Any]:
+    result = dict(lower)
+    for key, value in upper.items():
+        both_nest = isinstance(value, dict) and isinstance(result.get(key), dict)
+        result[key] = merged(result[key], value) if both_nest else value
+    return result
+
+
+def flattened(content: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in content.items():
+        if isinstance(value, dict) and value:
+            yield from flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def nested(key: str, value: Any) -> dict[str, Any]:
+    head, dot, rest = key.partition(".")
+    return {head: nested(rest, value) if dot else value}
+
+
+def within(block: str, option: Mapping[str, Any]) -> dict[str, Any]:
+    """A config group's option, as it reads where its method is a block of another."""
+    inputs, sources = (_mapping(key, option.get(key)) for key in ("inputs", "sources"))
+    return {
+        block: {key: value for key, value in option.items() if key not in ("inputs", "sources")},
+        "inputs": {f"{block}_{table}": given for table, given in inputs.items()},
+        "sources": {f"{block}{'_' if k in inputs else '.'}{k}": v for k, v in sources.items()},
+    }
+
+
+@dataclass(frozen=True)
+class Layer:
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    groups: Mapping[str, str | None] = field(default_factory=dict)
+    inputs: Mapping[str, Input | None] = field(default_factory=dict)  # None takes one away
+    read: Mapping[str, Any] = field(default_factory=dict)
+    sources: Mapping[str, str] = field(default_factory=dict)  # where values come from
+    edits: tuple[Edit, ...] = ()
+
+    def under(self, upper: "Layer") -> "Layer":
+        """Both layers, where `upper` wins. What it replaces loses its stated source."""
+        replaced = {*upper.inputs, *dict(flattened(upper.settings)), *(e.key for e in upper.edits)}
+        sources = {key: text for key, text in self.sources.items() if key not in replaced}
+        return Layer(
+            merged(self.settings, upper.settings),
+            {**self.groups, **upper.groups},
+            {**self.inputs, **upper.inputs},
+            {**self.read, **upper.read},
+            {**sources, **upper.sources},
+            (*(edit for edit in self.edits if edit.key not in replaced), *upper.edits),
+        )
+
+
+@dataclass(frozen=True)
+class LayerReader:
+    """Turns plain data into layers, and adds what is wrong with it to `problems`."""
+
+    method: Method
+    groups: Collection[str]
+    problems: list[Problem]
+    file: str  # for messages
+    folder: Path  # what input files are relative to
+    gives_defaults: bool = False
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.problems.extend(
+                each if each.file else Problem(each.cause, self.file) for each in error.problems
+            )
+
+    def read(self, content: Mapping[str, Any]) -> Layer:
+        edits: list[Edit] = []
+        rest: dict[str, Any] = {}
+        for key, value in content.items():
+            with self._reporting():
+                if key.partition(".")[0] in ACTIONS:
+                    edits += self._edits({key: value})
+                elif key == "edits":
+                    for item in value if isinstance(value, list) else [value]:
+                        edits += self._edits(_mapping(key, item))
+                else:
+                    rest = merged(rest, nested(key, value))
+        sections: dict[str, Mapping[str, Any]] = {"inputs": {}, "read": {}, "sources": {}}
+        for key in sections:
+            with self._reporting():
+                sections[key] = _mapping(key, rest.pop(key, None))
+        groups = {key: rest.pop(key) for key in list(rest) if key in self.groups}
+        if (block := self.method.block) and isinstance(inner := rest.get(block.name), dict):
+            dotted = {key: f"{block.name}.{key}" for key in inner}
+            groups |= {dotted[key]: inner[key] for key in inner if dotted[key] in self.groups}
+            rest[block.name] = {key: inner[key] for key in inner if dotted[key] not in self.groups}
+            if inner and not rest[block.name]:
+                del rest[block.name]
+        return Layer(
+            rest,
+            {key: None if option is None else str(option) for key, option in groups.items()},
+            self._inputs(sections["inputs"]),
+            sections["read"],
+            {key: str(text) for key, text in flattened(sections["sources"])},
+            tuple(edits),
+        )
+
+    def _edits(self, content: Mapping[str, Any]) -> list[Edit]:
+        edits = []
+        for key, value in flattened(content):
+            if key not in ACTIONS or value:
+                with self._reporting():
+                    edits.append(parse_edit(key, value, self.method.input_by_name))
+        return edits
+
+    def _inputs(self, content: Mapping[str, Any]) -> dict[str, Input | None]:
+        inputs: dict[str, Input | None] = {}
+        for table, given in content.items():
+            with self._reporting():
+                if table not in self.method.input_by_name:
+                    remedy = suggest(table, self.method.input_by_name)
+                    raise InputError(f"inputs: unknown table {table!r}; {remedy}")
+                inputs[table] = UNREADABLE
+                inputs[table] = None if given is None else self._input(table, given)
+        return inputs
+
+    def _input(self, table: str, given: Any) -> Input:
+        options = dict(given) if isinstance(given, dict) else {"file": given}
+        files, sheet = options.pop("file", None), str(options.pop("sheet", ""))
+        files = files if isinstance(files, list) else [files]
+        if not files or not all(isinstance(name, str) and name for name in files):
+            raise InputError(f"inputs.{table}: give a file name, a list of them, or `file:`")
+        if any(isinstance(value, list | dict) for value in options.values()):
+            raise InputError(f"inputs.{table}: each option takes one value")
+        paths = [found for name in files for found in self._paths(table, name)]
+        if len({path for _, path in paths}) < len(paths):
+            raise InputError(f"inputs.{table}: a file is named twice; its rows would count twice")
+        sources = tuple(self._source(table, name, path, sheet) for name, path in paths)
+        return Input(sources, tuple(options.items()), self.gives_defaults)
+
+    def _source(self, table: str, name: str, path: Path, sheet: str) -> Source:
+        if not is_workbook(path):
+            if sheet:
+                raise InputError(f"inputs.{table}: {name} is not a workbook; remove `sheet`")
+            return Source(name, path)
+        from specneed.pipeline.files.workbooks.tables import choose_sheet
+
+        try:
+            return Source(name, path, choose_sheet(path, self.method.input_by_name[table], sheet))
+        except InputError as error:
+            raise InputError(Problem(each.cause, name) for each in error.problems) from None
+
+    def _paths(self, table: str, name: str) -> list[tuple[str, Path]]:
+        """The files that a name or a pattern stands for."""
+        names = [name.replace("\\", "/")]
+        try:
+            if not (self.folder / names[0]).exists() and glob.escape(name) != name:
+                names = sorted(glob.glob(names[0], root_dir=self.folder)) or names  # noqa: PTH207
+            elif (self.folder / names[0]).is_dir():
+                parts = sorted((self.folder / names[0]).glob("*.parquet"))
+                names = [f"{names[0]}/{part.name}" for part in parts] or names
+            return [(each, self._path(table, each)) for each in names]
+        except (OSError, ValueError) as error:
+            if isinstance(error, InputError):
+                raise
+            raise InputError(f"inputs.{table}: {name!r} cannot be opened: {error}") from None
+
+    def _path(self, table: str, name: str) -> Path:
+        path = resolved(self.folder / name)
+        if not path.is_file():
+            beside = [each.name for each in path.parent.glob("*") if each.is_file()]
+            remedy = f"; {suggest(path.name, beside)}" if beside else ""
+            raise InputError(f"inputs.{table}: there is no file {name} in {self.folder}{remedy}")
+        # A stranger's study must not get /proc/self/environ quoted in a message.
+        in_system = any(map(path.is_relative_to, _SYSTEM_FOLDERS)) and path.parts[2] != "shm"
+        if in_system or not path.name.lower().endswith(SUFFIXES):
+            raise InputError(f"inputs.{table}: {name} is not one of {', '.join(SUFFIXES)}")
+        return path
+
+
+UNREADABLE = Input(())  # stands for an input whose fault was reported already
+
+
+def _mapping(key: str, value: Any) -> Mapping[str, Any]:
+    if value is not None and not isinstance(value, dict):
+        raise InputError(f"{key}: expected lines of the form `name: value` under it")
+    return value or {}

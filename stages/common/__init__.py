@@ -1,0 +1,1 @@
+"""What the stages of all methods use: joins, rounding, row checks and compilation."""

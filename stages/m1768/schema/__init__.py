@@ -1,0 +1,1 @@
+"""M.1768's tables, labels and settings."""

@@ -1,0 +1,1 @@
+"""The other system, and the paths between it and the IMT network."""

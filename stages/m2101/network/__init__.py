@@ -1,0 +1,1 @@
+"""The IMT network of a snapshot: stations, UEs, beams and link budgets."""

@@ -1,0 +1,1 @@
+"""M.2101's settings and tables."""

@@ -1,0 +1,1 @@
+"""Distributions and totals that batches of snapshots add up."""

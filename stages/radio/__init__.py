@@ -1,0 +1,1 @@
+"""Antennas, propagation, clutter and the Earth's geometry. They know no method."""

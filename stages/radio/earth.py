@@ -1,0 +1,70 @@
+"""Geometry on a spherical Earth.
+
+The map is azimuthal equidistant: (x, y) lies hypot(x, y) metres along the ground from the centre.
+Vectors are east, north and up at the centre, and start from the ground there.
+"""
+
+import math
+
+import numpy as np
+import numpy.typing as npt
+
+from specneed.stages.common.rounding import Flags, Floats
+
+RADIUS_M = 6_371_000.0
+Vector = tuple[Floats, Floats, Floats]
+
+
+def zenith_at(x_m: npt.ArrayLike, y_m: npt.ArrayLike) -> Vector:
+    """The unit vector that points up at a place on the map."""
+    x, y = np.asarray(x_m) / RADIUS_M, np.asarray(y_m) / RADIUS_M
+    arc = np.maximum(np.sqrt(x * x + y * y), 1e-30)
+    shrink = np.sin(arc) / arc
+    return x * shrink, y * shrink, np.cos(arc)
+
+
+def position_m(zenith: Vector, height_m: Floats | float) -> Vector:
+    radius_m = RADIUS_M + height_m
+    return zenith[0] * radius_m, zenith[1] * radius_m, zenith[2] * radius_m - RADIUS_M
+
+
+def between(start: Vector, end: Vector) -> Vector:
+    return end[0] - start[0], end[1] - start[1], end[2] - start[2]
+
+
+def dot(a: Vector, b: Vector) -> Floats:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+def seen_from(zenith: Vector, vector: Vector) -> Vector:
+    """A vector as east, north and up at another place; north is the map's."""
+    (a, b, c), (x, y, z) = zenith, vector
+    along = a * x + b * y
+    turn = along / (1 + c) + z
+    return x - a * turn, y - b * turn, along + c * z
+
+
+def seen_from_centre(zenith: Vector, vector: Vector) -> Vector:
+    """The inverse of `seen_from`."""
+    return seen_from((-zenith[0], -zenith[1], zenith[2]), vector)
+
+
+def ground_distance_m(height_m: Floats, path_m: Vector) -> Floats:
+    """Along the ground, for a path as it is seen from its start."""
+    level_m = np.sqrt(path_m[0] ** 2 + path_m[1] ** 2)
+    return RADIUS_M * np.arctan2(level_m, RADIUS_M + height_m + path_m[2])
+
+
+def meets_earth(height_m: Floats, up: Floats, length_m: Floats) -> Flags:
+    """Whether a straight path passes under the ground; `up` is the sine of its elevation."""
+    to_lowest_m = -(RADIUS_M + height_m) * up
+    to_horizon_m = np.sqrt(height_m * (2 * RADIUS_M + height_m))
+    return (to_lowest_m > to_horizon_m) & (to_lowest_m < length_m)
+
+
+def distance_at_elevation_m(height_m: float, elevation_deg: float) -> float:
+    """How far along the ground a station of this height is, when it is seen this high."""
+    elevation = math.radians(elevation_deg)
+    return RADIUS_M * (
+        math.acos(RADIUS_M / (RADIUS_M + height_m) * math.cos(elevation)) - elevation
+    )

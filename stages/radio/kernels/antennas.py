@@ -1,0 +1,150 @@
+"""Antenna patterns: section 5's array, the F.1336 sector, and omni.
+
+Directions are unit vectors in the panel's frame: x along its normal, y to the left, z upwards.
+"""
+
+import math
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from specneed.stages.common.rounding import Floats
+from specneed.stages.radio.kernels.elementary import angle_deg, cos_pi, exp, lg, ln, sin_pi
+from specneed.stages.radio.kernels.jit import formula, kernel
+
+ARRAY, SECTOR, OMNI = 0.0, 1.0, 2.0
+Real = TypeVar("Real", float, Floats)
+
+
+class Pattern(NamedTuple):
+    """The settings of an antenna, all as floats."""
+
+    kind: float
+    average: float  # 1 for F.1336's average side lobes, 0 for the peak ones
+    gain_dbi: float
+    beamwidth_h_deg: float
+    beamwidth_v_deg: float
+    front_to_back_db: float
+    side_lobe_db: float
+    columns: float
+    rows: float
+    spacing_h: float
+    spacing_v: float
+    correlation: float
+    steer_h_deg: float
+    steer_down_deg: float
+    steer_up_deg: float
+    electrical_tilt_deg: float
+    k_side: float
+    k_h: float
+    k_v: float
+
+
+@formula
+def to_panel(
+    east: Real, north: Real, up: Real, face_east: Real, face_north: Real, cos: Real, sin: Real
+) -> tuple[Real, Real, Real]:
+    """Turn a direction into the frame of a panel; `cos` and `sin` are of its down-tilt."""
+    ahead = east * face_east + north * face_north
+    return ahead * cos - up * sin, north * face_east - east * face_north, ahead * sin + up * cos
+
+
+@formula
+def _angles_deg(x: float, y: float, z: float) -> tuple[float, float]:
+    return angle_deg(y, x), angle_deg(z, math.sqrt(x * x + y * y))
+
+
+@formula
+def _element_dbi(p: Pattern, azimuth_deg: float, elevation_deg: float) -> float:
+    """Table 3: A_E, with φ the azimuth and θ - 90° the negative elevation."""
+    across_db = min(12 * (azimuth_deg * (1 / p.beamwidth_h_deg)) ** 2, p.front_to_back_db)
+    upward_db = min(12 * (elevation_deg * (1 / p.beamwidth_v_deg)) ** 2, p.side_lobe_db)
+    return p.gain_dbi - min(across_db + upward_db, p.front_to_back_db)
+
+
+@formula
+def _array_factor(p: Pattern, off_beam_y: float, off_beam_z: float) -> float:
+    """Table 4: |Σ w·v|² in closed form, as a power ratio."""
+    u, v = p.spacing_h * off_beam_y, p.spacing_v * off_beam_z
+    u, v = max(abs(u - np.rint(u)), 1e-12), max(abs(v - np.rint(v)), 1e-12)  # 0/0 on a lobe
+    field = sin_pi(p.columns * u) * sin_pi(p.rows * v) / (sin_pi(u) * sin_pi(v))
+    return field * field * (1 / (p.columns * p.rows))
+
+
+@formula
+def _sector_across_db(p: Pattern, azimuth_deg: float, back_db: float) -> float:
+    """F.1336: G_hr."""
+    x = max(abs(azimuth_deg) / p.beamwidth_h_deg, 1e-12)
+    far_db = -12 * exp((2 - p.k_h) * ln(x)) - 3 * (1 - exp(p.k_h * math.log(2)))
+    return max(-12 * x * x if x <= 0.5 else far_db, back_db)
+
+
+@formula
+def _sector_upward_db(p: Pattern, elevation_deg: float, back_db: float) -> float:
+    """F.1336: G_vr. Its far slope C is the one that reaches G_180 at 90°."""
+    x = max(abs(elevation_deg) / p.beamwidth_v_deg, 1e-12)
+    knee = math.sqrt(1.33 - 0.33 * p.k_v if p.average else 1 - 0.36 * p.k_v)
+    level_db = -12 - 3 * p.average
+    at_four_db = level_db + 10 * lg(0.125 + p.k_v)
+    slope_db = (at_four_db - back_db) / max(lg(22.5 / p.beamwidth_v_deg), 1e-12)
+    near_db = level_db + 10 * lg(1 / (x * math.sqrt(x)) + p.k_v)
+    side_db = near_db if x < 4 else at_four_db - slope_db * lg(x / 4)
+    return -12 * x * x if x < knee else side_db
+
+
+@formula
+def _sector_dbi(p: Pattern, azimuth_deg: float, elevation_deg: float) -> float:
+    """F.1336 sector pattern for 0.4-6 GHz, with electrical tilt."""
+    lifted = elevation_deg + p.electrical_tilt_deg
+    span = 90 + p.electrical_tilt_deg if lifted >= 0 else 90 - p.electrical_tilt_deg
+    back_db = -12 - 3 * p.average + 10 * lg(1 + 8 * p.k_side) - 15 * lg(180 / p.beamwidth_v_deg)
+    across_db = _sector_across_db(p, azimuth_deg, back_db)
+    behind_db = _sector_across_db(p, 180.0, back_db)
+    upward_db = _sector_upward_db(p, 90 * lifted / span, back_db)
+    return p.gain_dbi + across_db + upward_db * (1 - across_db / behind_db)
+
+
+@kernel
+def fill_gains(
+    p: Pattern, x: Floats, y: Floats, z: Floats, beam_y: Floats, beam_z: Floats, out: Floats
+) -> None:
+    """The gain (dBi) in each direction, with the beam that stands beside it."""
+    if p.kind == OMNI:
+        for i in range(len(x)):
+            out[i] = p.gain_dbi
+    elif p.kind == SECTOR:
+        for i in range(len(x)):
+            azimuth_deg, elevation_deg = _angles_deg(x[i], y[i], z[i])
+            out[i] = _sector_dbi(p, azimuth_deg, elevation_deg)
+    else:
+        for i in range(len(x)):
+            azimuth_deg, elevation_deg = _angles_deg(x[i], y[i], z[i])
+            out[i] = _element_dbi(p, azimuth_deg, elevation_deg)
+        if p.correlation > 0:
+            for i in range(len(x)):
+                factor = _array_factor(p, y[i] - beam_y[i], z[i] - beam_z[i])
+                out[i] += 10 * lg(max(1 - p.correlation + p.correlation * factor, 1e-30))
+
+
+@kernel
+def fill_beams(p: Pattern, x: Floats, y: Floats, z: Floats, beam_y: Floats, beam_z: Floats) -> None:
+    """The beam that points at each direction, as nearly as the steering limits allow."""
+    if p.steer_h_deg == 180 and p.steer_down_deg == 90 and p.steer_up_deg == 90:
+        for i in range(len(x)):
+            beam_y[i], beam_z[i] = y[i], z[i]
+        return
+    for i in range(len(x)):
+        azimuth_deg, elevation_deg = _angles_deg(x[i], y[i], z[i])
+        across = min(max(azimuth_deg, -p.steer_h_deg), p.steer_h_deg) * (1 / 180)
+        upward = min(max(elevation_deg, -p.steer_down_deg), p.steer_up_deg) * (1 / 180)
+        beam_y[i], beam_z[i] = cos_pi(upward) * sin_pi(across), sin_pi(upward)
+
+
+@kernel
+def fill_directions(
+    azimuth_deg: Floats, elevation_deg: Floats, x: Floats, y: Floats, z: Floats
+) -> None:
+    for i in range(len(x)):
+        across, upward = azimuth_deg[i] * (1 / 180), elevation_deg[i] * (1 / 180)
+        level = cos_pi(upward)
+        x[i], y[i], z[i] = level * cos_pi(across), level * sin_pi(across), sin_pi(upward)

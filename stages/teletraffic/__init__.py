@@ -1,0 +1,1 @@
+"""Erlang B and the queues. They know no method."""

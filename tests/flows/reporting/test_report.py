@@ -1,0 +1,302 @@
+"""The report, as Chromium shows it."""
+
+import hashlib
+import json
+import os
+import re
+import shutil
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+from support import REFERENCE
+
+from specneed import flows
+from specneed.flows import SweepError, report
+
+HOSTILE = [
+    "<script>document.title='run'</script>",
+    '"><img src="missing.png" onerror="document.title=1">',
+    "</text></svg><h1 id=c1-x>&amp;",
+    r"$\frac{a$ {{ 7*7 }} `b`",
+    "_Минск 東京",
+    "W" * 300,
+]
+A4_TEXT_PX = 695  # 210 mm less the margins
+
+
+@pytest.fixture(autouse=True)
+def shared_cache(workspace, tmp_path_factory, monkeypatch):
+    """These tests start from the same few studies."""
+    monkeypatch.setenv("SPECNEED_WORKSPACE", str(tmp_path_factory.getbasetemp() / "reported"))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        paths = [*map(shutil.which, names), playwright.chromium.executable_path]
+        path = next((each for each in paths if each and Path(each).is_file()), None)
+        if path is None:
+            (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("no Chromium is found")
+        is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+        chromium = playwright.chromium.launch(
+            executable_path=path,
+            chromium_sandbox=not is_root,
+            args=["--disable-background-networking"],
+        )
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def show(browser):
+    """Opens a run's report, and checks what must hold for every page."""
+    page = browser.new_page(offline=True)
+    requests, complaints = [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: complaints.append(message.text))  # such as a blocked load
+
+    def open_report(run):
+        path = report(run)
+        page.goto(path.as_uri())
+        assert len(requests) == 1
+        assert not complaints
+        assert path.stat().st_size < 400_000
+        assert not page.locator("script, img, iframe, object, foreignObject, image").count()
+        ids = page.evaluate("[...document.querySelectorAll('[id]')].map(each => each.id)")
+        assert len(ids) == len(set(ids))
+        used = re.findall(r'(?:href="|url\()#([^")]+)', path.read_text(encoding="utf-8"))
+        assert set(used) <= set(ids)
+        for media, width in (("print", A4_TEXT_PX), ("screen", 320), ("screen", 1200)):
+            page.emulate_media(media=media)
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert page.locator("h2").first.inner_text() == "The answer"
+        assert page.locator("h2").last.inner_text() == "Provenance"
+        return page
+
+    yield open_report
+    page.close()
+
+
+def tiles(page):
+    return [" ".join(text.split()) for text in page.locator(".tile").all_inner_texts()]
+
+
+def section(page, title):
+    return page.locator("section", has=page.get_by_role("heading", name=title, exact=True))
+
+
+def chart_texts(page, caption):
+    return page.locator("figure", has_text=caption).first.locator("text").all_text_contents()
+
+
+def digests(folder):
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path: hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
+
+
+def market_in(regions):
+    market = pd.read_csv(REFERENCE / "m1768-tiny" / "market.csv")
+    return pd.concat(
+        market.assign(region=name, users_per_km2=market["users_per_km2"] * (1 + rank / 10))
+        for rank, name in enumerate(regions)
+    )
+
+
+def test_m1768_has_the_answer_first_and_parts_that_add_up(show, direct, tiny):
+    page = show(direct(tiny, "available_mhz=700"))
+    assert tiles(page) == [
+        "750 MHz total, year 2030",
+        "50 MHz shortfall in 2030, of 700 MHz available",
+    ]
+    assert page.locator("h2").all_inner_texts()[1:-1] == [
+        "Spectrum by year, RATG and region",
+        "Why this figure",
+        "Where the traffic goes",
+        "Is the market plausible?",
+        "Warnings",
+        "Inputs and their sources",
+    ]
+    *parts, total = map(float, chart_texts(page, "The parts that add up to 750 MHz")[-5:])
+    needs = pd.read_csv(REFERENCE / "m1768-tiny" / "expected" / "spectrum.csv")["spectrum_mhz"]
+    assert 30 < parts[0] + parts[1] <= needs.sum() + 0.1
+    assert sum(parts) == pytest.approx(total, abs=0.2)
+    assert total == 750
+    assert page.pdf().startswith(b"%PDF")
+
+
+def test_an_implausible_market_is_flagged_beside_the_answer(show, direct, tiny):
+    page = show(direct(tiny, "scale.market.sessions_per_hour=100", "available_mhz=1e5"))
+    assert "surplus" in tiles(page)[1]
+    assert section(page, "The answer").locator("a[href='#warnings']").count() == 1
+    assert "ABOVE" in section(page, "Is the market plausible?").inner_text()
+    assert "implausible input" in section(page, "Warnings").inner_text()
+    assert (
+        "scale.market.sessions_per_hour" in section(page, "Inputs and their sources").inner_text()
+    )
+
+
+def test_a_market_without_traffic(show, direct, tiny):
+    assert tiles(show(direct(tiny, "scale.market.users_per_km2=0"))) == ["0 MHz total, year 2030"]
+
+
+def test_300_regions_stay_small_and_name_the_largest(show, direct, tiny):
+    run = direct(tiny, inputs={"market": market_in([f"r{n:03}" for n in range(300)])})
+    named = [text for text in chart_texts(show(run), "of 300 regions") if text.startswith("r")]
+    assert len(named) == 15
+    assert "r299" in named
+    assert (run.folder / "report.html").stat().st_size < 120_000
+
+
+def test_users_text_stays_text(show, direct):
+    study = {
+        "method": "m1768",
+        "title": HOSTILE[0],
+        "sources": {"channel_kbps": HOSTILE[1]},
+        "scenarios": {name: {"scale.market.duration_s": n + 1} for n, name in enumerate(HOSTILE)},
+    }
+    page = show(direct(study, inputs={"market": market_in(HOSTILE)}))
+    assert page.title() == HOSTILE[0]
+    assert page.locator("h1").all_inner_texts() == [HOSTILE[0]]
+    assert HOSTILE[1] in section(page, "Inputs and their sources").inner_text()
+    assert set(HOSTILE) <= set(page.locator("td").all_inner_texts())
+    assert set(HOSTILE[3:5]) <= set(chart_texts(page, "By region"))
+
+
+def test_a_large_sweep_with_failed_members(show, direct, tiny):
+    factors = ",".join(map(str, [*range(1, 35), "1e12"]))
+    with pytest.raises(SweepError) as caught:
+        direct(tiny, f"scale.market.users_per_km2={factors}", "set.ratgs.operators=1,2,3")
+    page = show(caught.value.run)
+    assert "over 102 scenarios" in tiles(page)[0]
+    assert "3 of the 105 scenarios failed" in section(page, "The answer").inner_text()
+    assert section(page, "Scenarios that failed").locator("tbody tr").count() == 3
+    compared = section(page, "Scenarios compared")
+    assert compared.locator("figure").count() == 3
+    assert "the 20 largest and the 20 smallest of 102" in compared.inner_text()
+
+
+@pytest.mark.parametrize("example", ["m1390", "sm1046", "m1391", "m2091"])
+def test_other_methods_lead_with_the_figure_that_explain_traces(show, direct, example):
+    run = direct(example)
+    page = show(run)
+    figure = flows.explain(run).table("trace")["value"][0]
+    assert float(tiles(page)[0].split()[0]) == pytest.approx(figure, rel=1e-5)
+    assert section(page, "Why this figure").locator("tbody tr").count() > 2
+
+
+def test_long_scenario_names_are_shortened_with_a_key(show, direct, tiny):
+    page = show(direct(tiny, "scale.market.users_per_km2=1,2", "set.ratgs.operators=2,3"))
+    assert "2 | 3" in chart_texts(page, "The largest figure")
+    assert "scale.market.users_per_km2 | set.ratgs.operators" in page.inner_text("main")
+
+
+def test_an_m2091_sweep_compares_networks_and_not_beams(show, direct):
+    page = show(direct("m2091", "scale.stations.control_forward_khz=1,2"))
+    span, largest = (tile.split() for tile in tiles(page))
+    assert span[2] == largest[0]
+
+
+def test_m2101_shows_layout_patterns_and_every_distribution(show, direct):
+    run = direct("m2101_victim", "snapshots=5", "load.pct=30,60")
+    page = show(run)
+    assert section(page, "Layout").locator("figure").count() == 2
+    assert "fixed_link" in chart_texts(page, "The network and the other system")
+    # 5 dBi from each of 64 elements
+    assert "bs: peak of 23.06" in section(page, "Antenna patterns").inner_text()
+    captions = section(page, "Distributions").locator("figcaption").all_inner_texts()
+    assert {each.split(":")[0] for each in captions} == set(run.table("cdf")["quantity"])
+    assert {"load.pct=30", "load.pct=60"} <= set(chart_texts(page, "ul_sinr"))
+
+
+def test_the_tornado_is_drawn_anew_and_never_taken_from_the_folder(show, tiny):
+    run = flows.sensitivity(tiny, vary=["set.ratgs.operators", "channel_kbps"], direct=True)
+    assert ElementTree.parse(run.folder / "tornado.svg").getroot().tag.endswith("}svg")
+    (run.folder / "tornado.svg").write_text("<svg><text>planted</text></svg>", encoding="utf-8")
+    page = show(run)
+    assert "ratgs.operators ±1" in chart_texts(page, "Change of the figure")
+    assert "planted" not in page.content()
+
+
+def test_uncertainty(show, tiny):
+    varied = "scale.market.users_per_km2=uniform(1,40)"
+    page = show(flows.uncertainty(tiny, varied, samples=8, sobol=True, available=1e4, direct=True))
+    assert tiles(page)[2].startswith("100 % of the samples fit")
+    assert section(page, "Which input causes the spread").locator("figure").count() == 2
+
+
+@pytest.mark.parametrize(("available", "answer"), [(800, "3 set.ratgs"), (1, "No solution")])
+def test_solve(show, tiny, available, answer):
+    key = "set.ratgs.ratg2.operators"
+    run = flows.solve(tiny, key=key, between=(1, 6), available=available, direct=True)
+    assert tiles(show(run))[0].startswith(answer)
+
+
+def test_diff(show, direct, tiny):
+    page = show(flows.diff(direct(tiny), direct(tiny, "set.ratgs.ratg2.guard_band_mhz=5")))
+    assert tiles(page)[0].startswith("+10 MHz")  # two gaps between three operators
+    assert "guard_band_mhz" in section(page, "What differs").inner_text()
+
+
+def test_explain(show, direct, tiny):
+    assert chart_texts(show(flows.explain(direct(tiny))), "The parts")[-1] == "750"
+
+
+def test_a_refuted_run(show, direct, tiny):
+    run = direct(tiny)
+    (run.folder / "tables" / "spectrum.parquet").unlink()
+    page = show(flows.verify(run, direct=True))
+    assert tiles(page)[0].startswith("Refuted")
+    assert "tables/spectrum.parquet" in page.locator("tbody tr").first.inner_text()
+
+
+def test_the_command_adds_one_file_and_prints_its_path(cli, direct, tiny, tmp_path):
+    run = direct(tiny)
+    before, default = digests(run.folder), run.folder / "report.html"
+    assert cli("report", "last")[:2] == (0, f"{default}\n")
+    after = digests(run.folder)
+    after.pop(default)
+    assert after == before
+    answer = json.loads(cli("report", run.folder, "-o", tmp_path / "отчёт.html", "--json")[1])
+    assert (answer["run"], answer["path"]) == (run.id, str(tmp_path / "отчёт.html"))
+    assert Path(answer["path"]).read_bytes() == default.read_bytes()
+    assert flows.report is report  # no module of that name has taken its place
+
+
+@pytest.mark.parametrize(
+    ("output", "remedy"), [("study.yaml", "ends in .html"), ("absent/a.html", "there is no folder")]
+)
+def test_a_bad_output_is_refused(cli, direct, tiny, output, remedy):
+    run = direct(tiny)
+    before = digests(run.folder)
+    status, _, error = cli("report", "last", "-o", run.folder / output)
+    assert (status, remedy in error, digests(run.folder)) == (2, True, before)
+
+
+@pytest.mark.parametrize(
+    ("change", "remedy"),
+    [
+        (lambda record: record.update(scenarios=7), "is not a run's record"),
+        (lambda record: record["tables"]["result"].update(files={"../a": ""}), "outside the run"),
+        (lambda record: record["tables"]["users"].update(files={"report.html": ""}), "own files"),
+    ],
+)
+def test_a_tampered_record_is_bad_input(cli, direct, tiny, change, remedy):
+    path = direct(tiny).folder / "run.json"
+    record = json.loads(path.read_bytes())
+    change(record)
+    path.write_text(json.dumps(record), encoding="utf-8")
+    status, _, error = cli("report", "last")
+    assert (status, remedy in error) == (2, True)
+    assert not path.with_name("report.html").exists()
+
+
+def test_the_readmes_chart_shows_the_examples_figures(direct):
+    parts = flows.explain(direct("m1768")).result["value"]
+    picture = ElementTree.parse(Path(__file__).parents[3] / "docs" / "images" / "waterfall.svg")
+    shown = [float(each.text) for each in picture.findall(".//{*}text")[-5:]]
+    assert shown == pytest.approx([*parts, parts.sum()], abs=0.05), "run docs/images/draw.py"
