@@ -9,8 +9,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from specneed.pipeline.compute.partition import Partition, Receipt, compute_partition, read_input
-from specneed.pipeline.compute.planning import step_version
+from specneed.pipeline.compute.partition import (
+    Partition,
+    Receipt,
+    compute_partition,
+    read_input,
+    step_version,
+)
 from specneed.pipeline.schema.errors import InputError, OperationError
 
 # Computes the partitions, and hands over each one's receipt as it is finished.

@@ -1,8 +1,10 @@
 """What a worker does with one partition: read its cases, call the stage, store the results."""
 
+import socket
 import traceback
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,10 +13,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from specneed.pipeline.cache.digests import digest_bytes, row_words
+from specneed.pipeline.cache.digests import digest_bytes, digest_json, row_words
 from specneed.pipeline.cache.slices import Labels, Piece, Slice, read_slices, sort_into_slices
+from specneed.pipeline.cache.source_digest import source_digest
 from specneed.pipeline.cache.store import Entry, PackWriter, writing_pack
-from specneed.pipeline.schema.errors import CaseError, Problem
+from specneed.pipeline.schema.errors import CaseError, OperationError, Problem
 from specneed.pipeline.schema.frames import repeat_labels, to_array, to_frame
 from specneed.pipeline.schema.method import NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE, Table
@@ -57,9 +60,31 @@ class Partition:
     step: Step
     cases: Sequence[Case]
     shelf: Path
+    version: str  # of the step, in the process that made the keys
 
     def __dask_tokenize__(self) -> str:
         return digest_bytes(" ".join([str(self.shelf), *(c.key for c in self.cases)]).encode())
+
+
+@cache
+def _declaration_digest(step: Step, inputs: str) -> str:
+    outputs = [(table.name, table.per, repr(table.columns)) for table in step.outputs]
+    return digest_json([step.name, step.per, inputs, outputs])
+
+
+def step_version(step: Step) -> str:
+    """Changes with anything in the code that can change the step's results."""
+    code = source_digest(step.stage.__module__, __name__)
+    return digest_json([code, _declaration_digest(step, repr(dict(step.inputs)))])
+
+
+def _check_version(partition: Partition) -> None:
+    """A worker may join a cluster at any time, and a stage may import a module as it runs."""
+    if step_version(partition.step) != partition.version:
+        raise OperationError(
+            f"the worker on {socket.gethostname()} has another version of specneed or of its"
+            " libraries; install the same ones, and restart it"
+        )
 
 
 def output_per(step: Step, table: Table) -> tuple[str, ...]:
@@ -134,7 +159,7 @@ class _Work:
                 self.receipt.failures[cases[indices[position]].key] = Failure(tuple(problems))
             if rest := [i for position, i in enumerate(indices) if position not in error.problems]:
                 self.compute(rest)
-        except (OSError, MemoryError):
+        except (OSError, MemoryError, OperationError):
             raise
         except Exception:
             if len(indices) == 1:
@@ -187,10 +212,12 @@ class _Work:
 
 def compute_partition(partition: Partition, *frames: pd.DataFrame) -> Receipt:
     """`frames` are the step's inputs, in their order, as `read_input` gives them."""
+    _check_version(partition)
     cases = partition.cases
     work = _Work(partition, dict(zip(partition.step.inputs, frames, strict=True)))
     for _, indices in groupby(range(len(cases)), lambda index: cases[index].settings_digest):
         work.compute(list(indices))
+    _check_version(partition)
     if work.notes:
         with writing_pack(partition.shelf) as pack:
             stored = {table.name: work.store(table, pack) for table in partition.step.outputs}

@@ -2,14 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from specneed.pipeline.cache.digests import digest_bytes, digest_json
 from specneed.pipeline.cache.slices import Labels, Slice, Sliced
-from specneed.pipeline.cache.source_digest import source_digest
 from specneed.pipeline.compute.partition import Case, Feed
 from specneed.pipeline.inputs.loading import Data
 from specneed.pipeline.inputs.parameters import Parameters
@@ -17,14 +13,6 @@ from specneed.pipeline.schema.method import ALL, Step
 from specneed.pipeline.study.scenarios import Scenario
 
 _SCOPE = ("region", "year")
-
-
-@cache
-def step_version(step: Step) -> str:
-    """Changes with anything in the code that can change the step's results."""
-    code = source_digest(step.stage.__module__, Case.__module__)
-    outputs = [(table.name, table.per, repr(table.columns)) for table in step.outputs]
-    return digest_json([step.name, code, step.per, dict(step.inputs), outputs, np.__version__])
 
 
 class _Fed(NamedTuple):
@@ -42,6 +30,7 @@ class Planner:
     """Plans one step. Scenarios that share a table share the work on it."""
 
     step: Step
+    version: str
     cases: dict[str, Case] = field(default_factory=dict)
     _grouped: dict[object, dict[Labels, _Fed]] = field(default_factory=dict)
 
@@ -58,7 +47,7 @@ class Planner:
             shared = [step.per.index(column) for column in step.per if column in feed.per]
             by_input.append([fed[name].get(each, _NOTHING) for each in _picked(all_labels, shared)])
         settings, settings_digest = self._settings(scenario)
-        prefix = f"{step_version(step)} {settings_digest}"
+        prefix = f"{self.version} {settings_digest}"
         keys = {}
         for labels, *parts in zip(all_labels, *by_input, strict=True):
             digests = " ".join([part.digest for part in parts])

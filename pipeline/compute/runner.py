@@ -12,8 +12,15 @@ from specneed.pipeline.cache.slices import Labels, Sliced, batched
 from specneed.pipeline.cache.store import Entry, Store
 from specneed.pipeline.compute.executors import Executor
 from specneed.pipeline.compute.messages import Note, describe_case
-from specneed.pipeline.compute.partition import Case, Failure, Partition, Receipt, output_per
-from specneed.pipeline.compute.planning import Planner, step_version
+from specneed.pipeline.compute.partition import (
+    Case,
+    Failure,
+    Partition,
+    Receipt,
+    output_per,
+    step_version,
+)
+from specneed.pipeline.compute.planning import Planner
 from specneed.pipeline.compute.progress import Progress
 from specneed.pipeline.inputs.loading import Data
 from specneed.pipeline.schema.errors import Problem
@@ -52,10 +59,11 @@ class StepRun:
     def __init__(self, step: Step, members: Sequence[Member], store: Store, prefix: str) -> None:
         started = time.perf_counter()
         self.step = step
-        planner = Planner(step)
+        self._version = step_version(step)
+        planner = Planner(step, self._version)
         self._keys = {member: planner.plan(member.scenario, member.tables) for member in members}
         self._cases = planner.cases
-        self._shelf = store.shelf(prefix + step.name, step_version(step))
+        self._shelf = store.shelf(prefix + step.name, self._version)
         self._entries = store.find(self._shelf, self._cases)
         self._failures: dict[str, Failure] = {}
         self._missing = [case for key, case in self._cases.items() if key not in self._entries]
@@ -80,7 +88,7 @@ class StepRun:
 
         ordered = sorted(self._missing, key=lambda case: (layout(case), case.settings_digest))
         return [
-            Partition(self.step, cases, self._shelf)
+            Partition(self.step, cases, self._shelf, self._version)
             for _, alike in groupby(ordered, layout)
             for cases in batched(((c, weight(c)) for c in alike), self.step.rows_per_partition)
         ]
@@ -167,7 +175,7 @@ class StepRun:
             "failed": len(self._failures),
             "seconds": round(self.seconds, 3),
             "key": self.key,
-            "code": step_version(self.step),
+            "code": self._version,
         }
 
 

@@ -9,7 +9,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ import pyarrow as pa
 
 from specneed.pipeline.cache.digests import digest_file
 from specneed.pipeline.cache.slices import Sliced
+from specneed.pipeline.cache.source_digest import installed_version
 from specneed.pipeline.cache.store import UNFINISHED
 from specneed.pipeline.cache.workspace import Workspace
 from specneed.pipeline.compute.computation import Computation
@@ -67,7 +67,10 @@ def drafting_run(workspace: Workspace, kind: str, method: str) -> Iterator[RunDr
         "inputs": {},
         "steps": [],
         "warnings": [],
-        "versions": {"python": platform.python_version(), **{p: version(p) for p in _PACKAGES}},
+        "versions": {
+            "python": platform.python_version(),
+            **{p: installed_version(p) for p in _PACKAGES},
+        },
     }
     draft = RunDraft(workspace.runs / f"{UNFINISHED}{secrets.token_hex(8)}", record)
     with workspace.writing():

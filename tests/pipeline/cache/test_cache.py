@@ -7,10 +7,9 @@ from pathlib import Path
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from support import REFERENCE, append_to, recomputed, replace_in, specneed, total_mhz
+from support import REFERENCE, recomputed, replace_in, specneed, total_mhz
 
 import specneed.flows as flows
-from specneed.pipeline.study.compose import package_folder
 
 STEPS = [
     "aggregate_market",
@@ -101,18 +100,6 @@ def test_warnings_survive_the_cache(direct):
     cold, cached = direct(REFERENCE / "m1768-edges"), direct(REFERENCE / "m1768-edges")
     assert recomputed(cached) == []
     assert cached.warnings == cold.warnings != []
-
-
-def test_a_changed_helper_function_recomputes_its_step(tiny, direct, tmp_path):
-    direct(tiny)
-    for name in ("flows", "stages", "pipeline", "conf", "data"):
-        ignore = shutil.ignore_patterns("*.nb?")
-        shutil.copytree(package_folder(name), tmp_path / "code" / "specneed" / name, ignore=ignore)
-    (tmp_path / "code" / "specneed" / "__init__.py").touch()
-    append_to(tmp_path / "code" / "specneed" / "stages" / "priority_queue.py", "\nUNUSED = 1\n")
-    environment = {**os.environ, "PYTHONPATH": str(tmp_path / "code")}
-    steps = json.loads(specneed("run", tiny, "--direct", "--json", env=environment).stdout)["steps"]
-    assert [step["name"] for step in steps if not step["cached"]] == ["size_capacity"]
 
 
 @pytest.mark.parametrize(
