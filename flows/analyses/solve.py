@@ -53,7 +53,7 @@ def _range(probe: Probe, key: str, between: Sequence[float] | None) -> tuple[flo
 
 
 def _default_key(probe: Probe) -> str:
-    for key in probe.study.method.traffic_keys:
+    for key in probe.study.method.headline.traffic or probe.study.method.traffic_keys:
         if not key.startswith("scale.") or key.split(".")[1] in probe.scenario.inputs:
             return key
     raise InputError("say which input to solve for with --for KEY")

@@ -39,6 +39,10 @@ def _of_scenarios(record: Mapping[str, Any], study: Study) -> Iterator[str]:
                 yield f"scenario {scenario.name} was not computed with {key}={as_text(value)}"
 
 
+def _codes(run: Run) -> dict[str, str]:
+    return {step["name"]: step["code"] for step in run.steps}
+
+
 def false_claims(run: Run, study: Study, again: Run) -> Iterator[str]:
     """`study` is the run's own, and `again` its recomputation."""
     record, fresh = record_of(run), record_of(again)
@@ -58,10 +62,13 @@ def false_claims(run: Run, study: Study, again: Run) -> Iterator[str]:
     failed = [[bool(each["failure"]) for each in r["scenarios"]] for r in (record, fresh)]
     if failed[0] != failed[1]:
         yield "other scenarios fail when recomputed"
-    for key in ("method", "is_sweep", "headline"):
+    for key in ("method", "is_sweep"):
         if record[key] != fresh[key]:
             yield f"its {key} is not that of the study"
-    if record["versions"].get("specneed") == fresh["versions"]["specneed"]:  # a later one may add
+    if record.get("corrections") == fresh.get("corrections") and _codes(run) == _codes(again):
+        # Another release may declare more of its headline, and add tables and columns.
+        if record["headline"] != fresh["headline"]:
+            yield "its headline is not that of the study"
         for name, entry in fresh["tables"].items():
             stated = record["tables"].get(name, {}).get("units", {})
             if name != "notes" and entry["units"].keys() - stated.keys():

@@ -25,7 +25,7 @@ def figures_of(run: Run, headline: Headline) -> Figures:
     rows = rows_of(run, table, **headline.where)
     by_scenario: dict[str, list[Row]] = {}
     for row in rows:
-        if row[column] is not None:
+        if headline.holds(row):
             by_scenario.setdefault(row.get("scenario", first["name"]), []).append(row)
     others = {"scenario", *first["swept"], *headline.where}
     keys = [key for key in entry["keys"] if key not in others]

@@ -1,10 +1,12 @@
 """Reads every scenario's inputs and applies its edits. What scenarios share is read once."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import pandas as pd
 import pyarrow as pa
 
 from specneed.pipeline.cache.digests import digest_json
@@ -19,6 +21,7 @@ from specneed.pipeline.inputs.ingest import SliceBuilder, cached_slices, ingest
 from specneed.pipeline.inputs.parameters import Parameters
 from specneed.pipeline.schema.errors import InputError, Problem, suggest
 from specneed.pipeline.schema.method import Method
+from specneed.pipeline.schema.review import Given, Origin
 from specneed.pipeline.schema.tables import ROW, Table
 from specneed.pipeline.schema.validation import Findings, check_keys, check_rows
 from specneed.pipeline.study.edits import Edit, apply_edit, explain_no_match
@@ -40,6 +43,23 @@ def chunks_of(data: Data) -> Iterator[Any]:
 
 def _edits_of(scenario: Scenario, table: str) -> tuple[Edit, ...]:
     return tuple(edit for edit in scenario.edits if edit.table == table)
+
+
+def _given(scenario: Scenario, tables: Mapping[str, Data]) -> Given:
+    def rows(name: str) -> pd.DataFrame:
+        data = tables.get(name)
+        return data.rows.to_pandas() if isinstance(data, Parameters) else pd.DataFrame()
+
+    origins = {
+        name: Origin(
+            given.is_default,
+            scenario.sources.get(name, ""),
+            frozenset(edit.column for edit in _edits_of(scenario, name)),
+            partial(rows, name),
+        )
+        for name, given in scenario.inputs.items()
+    }
+    return Given(origins, scenario.stated)
 
 
 class Loader:
@@ -76,7 +96,7 @@ class Loader:
                 tables[name] = data
         if self._method.review:
             edited = {f"{edit.table}.{edit.column}" for edit in scenario.edits}
-            for found in self._method.review(scenario.settings, scenario.inputs, edited):
+            for found in self._method.review(scenario.settings, _given(scenario, tables), edited):
                 if isinstance(found, Problem):
                     self.findings.problems.append(found)
                 else:

@@ -57,6 +57,7 @@ class Layer:
     read: Mapping[str, Any] = field(default_factory=dict)
     sources: Mapping[str, str] = field(default_factory=dict)  # where values come from
     edits: tuple[Edit, ...] = ()
+    stated: frozenset[str] = frozenset()  # the settings that the user wrote
 
     def under(self, upper: "Layer") -> "Layer":
         """Both layers, where `upper` wins. What it replaces loses its stated source."""
@@ -69,6 +70,7 @@ class Layer:
             {**self.read, **upper.read},
             {**sources, **upper.sources},
             (*(edit for edit in self.edits if edit.key not in replaced), *upper.edits),
+            self.stated - replaced | upper.stated,
         )
 
 
@@ -122,6 +124,7 @@ class LayerReader:
             sections["read"],
             {key: str(text) for key, text in flattened(sections["sources"])},
             tuple(edits),
+            frozenset(() if self.gives_defaults else dict(flattened(rest))),
         )
 
     def _edits(self, content: Mapping[str, Any]) -> list[Edit]:

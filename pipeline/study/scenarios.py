@@ -52,6 +52,7 @@ class Scenario:
     sources: Mapping[str, str] = field(default_factory=dict)
     groups: Mapping[str, str | None] = field(default_factory=dict)
     swept: Mapping[str, Any] = field(default_factory=dict)
+    stated: frozenset[str] = frozenset()  # the settings that the user wrote
 
     @cached_property
     def plain_settings(self) -> dict[str, Any]:
@@ -242,7 +243,16 @@ def compose_study(
         name = " ".join(part for part, _, _ in choices if part) or BASE_SCENARIO
         values_swept = {key: value for _, each, _ in choices for key, value in each.items()}
         scenarios.append(
-            Scenario(name, settings, inputs, layer.edits, layer.sources, layer.groups, values_swept)
+            Scenario(
+                name,
+                settings,
+                inputs,
+                layer.edits,
+                layer.sources,
+                layer.groups,
+                values_swept,
+                layer.stated,
+            )
         )
     name, uses = Counter(each.name for each in scenarios).most_common(1)[0]
     if uses > 1:
