@@ -10,7 +10,11 @@ from specneed.pipeline.schema.method import NOTES, Frames
 from specneed.stages.common.joins import floats
 from specneed.stages.m2101.schema import tables
 from specneed.stages.m2101.schema.cases import each_case, notes_of
-from specneed.stages.m2101.schema.settings import Assessment, Criterion
+from specneed.stages.m2101.schema.external_settings import Criterion
+from specneed.stages.m2101.schema.external_tables import (
+    RESULT,
+)
+from specneed.stages.m2101.schema.settings import Assessment
 from specneed.stages.m2101.statistics.distributions import (
     TAIL_SAMPLES,
     Distribution,
@@ -80,7 +84,7 @@ def _assess(
     summary: pd.DataFrame,
 ) -> Frames:
     whole = efficiency[efficiency["tier"] == "all"]
-    row: dict[str, object] = dict.fromkeys(tables.RESULT.by_name, np.nan)
+    row: dict[str, object] = dict.fromkeys(RESULT.by_name, np.nan)
     row.update(role=settings.role, link=settings.link, snapshots=settings.snapshots, verdict=None)
     row["efficiency_bps_per_hz"] = whole["efficiency_bps_per_hz"].item()
     if settings.role == "interferer":

@@ -11,6 +11,10 @@ from specneed.stages.common.joins import floats
 from specneed.stages.common.rounding import Floats
 from specneed.stages.m2101.schema import tables
 from specneed.stages.m2101.schema.cases import each_case, frame_of, notes_of
+from specneed.stages.m2101.schema.external_tables import (
+    CDF,
+    PERCENTILES,
+)
 from specneed.stages.m2101.schema.settings import Reporting
 from specneed.stages.m2101.statistics.distributions import (
     TAIL_SAMPLES,
@@ -70,8 +74,8 @@ def _collect(settings: Reporting, *frames: pd.DataFrame) -> Frames:
     asked = np.unique(np.array(settings.report_percentiles, dtype=np.float64))
     plotted = (_rows(*named, _plotted_percentiles(named[2].size)) for named in found)
     return {
-        "percentiles": frame_of(tables.PERCENTILES, (_rows(*named, asked) for named in found)),
-        "cdf": frame_of(tables.CDF, plotted),
+        "percentiles": frame_of(PERCENTILES, (_rows(*named, asked) for named in found)),
+        "cdf": frame_of(CDF, plotted),
         NOTES: notes_of(_too_few(settings, found, asked)),
     }
 

@@ -7,8 +7,11 @@ from specneed.pipeline.schema.method import NOTES, Frames
 from specneed.stages.common.joins import codes, floats
 from specneed.stages.common.rounding import Floats, Integers
 from specneed.stages.m2101.network.bands import span_of
-from specneed.stages.m2101.schema import tables
 from specneed.stages.m2101.schema.cases import each_case, no_rows, notes_of
+from specneed.stages.m2101.schema.external_tables import (
+    VICTIM_SAMPLES,
+    VICTIM_SUMMARY,
+)
 from specneed.stages.m2101.schema.settings import Summation
 from specneed.stages.radio.decibels import decibels, linear, noise_mw, restored, stored
 
@@ -34,7 +37,7 @@ def aggregate_mw(pools_mw: Floats, copies: Integers, seed: int) -> Floats:
 
 def _sum(settings: Summation, samples: pd.DataFrame, segments: pd.DataFrame) -> Frames:
     if settings.role != "interferer":
-        empty = {t.name: no_rows(t) for t in (tables.VICTIM_SAMPLES, tables.VICTIM_SUMMARY)}
+        empty = {t.name: no_rows(t) for t in (VICTIM_SAMPLES, VICTIM_SUMMARY)}
         return {**empty, NOTES: notes_of([])}
     victim, (pools_mw, copies) = settings.victim, _pools_mw(samples, segments)
     width_mhz = span_of(victim.frequency_mhz, victim.bandwidth_mhz, settings.band).width_mhz
@@ -57,7 +60,7 @@ def _sum(settings: Summation, samples: pd.DataFrame, segments: pd.DataFrame) -> 
             }
         ),
         "victim_summary": pd.DataFrame(
-            [(noise_dbm, mean_dbm, error_dbm, networks)], columns=[*tables.VICTIM_SUMMARY.by_name]
+            [(noise_dbm, mean_dbm, error_dbm, networks)], columns=[*VICTIM_SUMMARY.by_name]
         ),
         NOTES: notes_of([("segments", too_few)] if reused else []),
     }

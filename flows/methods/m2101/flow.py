@@ -8,7 +8,7 @@ from specneed.stages.m2101.check_study import check_study
 from specneed.stages.m2101.collect_distributions import collect_distributions
 from specneed.stages.m2101.merge_histograms import merge_histograms
 from specneed.stages.m2101.plan_batches import plan_batches
-from specneed.stages.m2101.schema import settings, tables
+from specneed.stages.m2101.schema import external_tables, settings, tables
 from specneed.stages.m2101.simulate_snapshots import simulate_snapshots
 from specneed.stages.m2101.sketch_scene import sketch_scene
 from specneed.stages.m2101.sum_interference import sum_interference
@@ -50,7 +50,7 @@ STEPS = (
     Step(
         sum_interference,
         inputs={"segment_samples": ALL, "segments": ("copies",)},
-        outputs=(tables.VICTIM_SAMPLES, tables.VICTIM_SUMMARY),
+        outputs=(external_tables.VICTIM_SAMPLES, external_tables.VICTIM_SUMMARY),
         settings=settings.Summation,
         equations="7, 15",
         rows_per_partition=1,
@@ -63,7 +63,7 @@ STEPS = (
             "snapshot_samples": ("worst_i_over_n_db",),
             "victim_samples": ALL,
         },
-        outputs=(tables.PERCENTILES, tables.CDF),
+        outputs=(external_tables.PERCENTILES, external_tables.CDF),
         settings=settings.Reporting,
     ),
     Step(
@@ -76,7 +76,7 @@ STEPS = (
     Step(
         assess_protection,
         inputs={"histograms": ALL, "victim_samples": ALL, "victim_summary": ALL, "efficiency": ALL},
-        outputs=(tables.RESULT,),
+        outputs=(external_tables.RESULT,),
         settings=settings.Assessment,
     ),
 )

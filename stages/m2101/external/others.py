@@ -10,7 +10,8 @@ import pandas as pd
 from specneed.stages.common.joins import floats
 from specneed.stages.common.rounding import Floats
 from specneed.stages.m2101.network.bands import Source, span_of
-from specneed.stages.m2101.schema.settings import Band, Victim
+from specneed.stages.m2101.schema.external_settings import Victim
+from specneed.stages.m2101.schema.settings import Band
 from specneed.stages.radio import earth
 from specneed.stages.radio.earth import Vector
 

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from specneed.stages.m2101.external.others import describe_victim, place_other
-from specneed.stages.m2101.schema.settings import Band, Victim
+from specneed.stages.m2101.schema.external_settings import Victim
+from specneed.stages.m2101.schema.settings import Band
 from specneed.stages.radio import earth
 
 PLACES = st.tuples(st.integers(-4000, 4000), st.integers(-4000, 4000)).map(
