@@ -1,8 +1,10 @@
 """What a page is made of. All text here is plain; the template escapes it."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, NamedTuple
-from xml.etree.ElementTree import Element
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from specneed.flows.presenting.drawing import Drawing
 
 Tone = Literal["", "good", "bad"]
 
@@ -33,11 +35,11 @@ class Facts(NamedTuple):
 
 class Chart(NamedTuple):
     caption: str
-    svg: Element
+    drawing: "Drawing"
 
 
 class Sheet(NamedTuple):
-    """A table."""
+    """A table. Headers and labels may be identifiers, and numbers raw: people get them worded."""
 
     caption: str
     headers: Sequence[str]

@@ -1,7 +1,7 @@
 """Charts that know no method."""
 
 from collections.abc import Mapping, Sequence
-from itertools import accumulate
+from itertools import accumulate, cycle
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,19 +9,22 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from specneed.flows.presenting.drawing import (
-    BLUE,
     COLOURS,
     DASHES,
     GREY,
+    HATCHES,
     INK,
-    ORANGE,
+    MARKERS,
+    Data,
     add_legend,
+    colour_of,
     drawn,
     fitted,
     legend_label,
     new_axes,
 )
-from specneed.flows.presenting.formatting import number
+from specneed.flows.presenting.formatting import earned, number
+from specneed.pipeline.schema.titles import capitalised, with_unit
 
 MOST_BARS = 15
 MOST_SERIES = len(COLOURS)
@@ -57,9 +60,8 @@ def _row_axes(labels: Sequence[object], unit: str) -> Axes:
     return axes
 
 
-def _rounded(value: float) -> str:
-    """A tenth is fine enough for a part, unless the part is small itself."""
-    return number(round(value, 1) if abs(value) >= 1 else float(f"{value:.2g}"))
+def _unit(axis_title: str) -> str:
+    return axis_title.rpartition(", ")[2]
 
 
 def _write_ends(axes: Axes, ends: Any, texts: Sequence[str]) -> None:
@@ -74,38 +76,43 @@ def bars(
     unit: str,
     mark: Mark | None = None,
     with_sums: bool = True,
-    colours: Sequence[str] = COLOURS,
-) -> Axes:
-    """One row for each label, with the series stacked in it."""
+    colours: Sequence[str] = (),
+) -> tuple[Axes, Data]:
+    """One row for each label, with the series stacked in it. Their names decide their colours."""
     axes = _row_axes(labels, unit)
     ends = np.zeros(len(labels))
-    for (name, values), colour in zip(series.items(), colours, strict=False):
-        style: Any = {"color": colour, "edgecolor": "white", "linewidth": 0.5}
+    tints = colours or list(map(colour_of, series))
+    for (name, values), tint, hatch in zip(series.items(), cycle(tints), cycle(HATCHES)):
+        style: Any = {"color": tint, "hatch": hatch, "edgecolor": "white", "linewidth": 0.5}
         axes.barh(range(len(labels)), values, 0.7, ends, label=legend_label(name), **style)
         ends = ends + values
     _add_mark(axes, mark, vertical=True)
     if with_sums:
-        _write_ends(axes, np.maximum(ends, 0), list(map(number, ends)))
+        _write_ends(axes, np.maximum(ends, 0), [earned(end, _unit(unit)) for end in ends])
     low, high = min(0, *ends), max(0, *ends, mark.value if mark else 0)
     axes.set_xlim(low, high + ((high - low) * 0.2 * with_sums if high > low else 1))
     add_legend(axes)
-    return axes
+    return axes, {"Label": labels, **{with_unit(name, unit): v for name, v in series.items()}}
 
 
 @drawn
-def waterfall(parts: Mapping[str, float], total_label: str, unit: str) -> Axes:
+def waterfall(parts: Mapping[str, float], total_label: str, unit: str) -> tuple[Axes, Data]:
     """Each part starts where the one before it ends."""
     values, ends = list(parts.values()), list(accumulate(parts.values()))
     axes = _row_axes([*parts, total_label], unit)
     starts, rows = [0, *ends[:-1]], np.arange(len(parts))
-    axes.barh(rows, values, 0.6, starts, color=ORANGE)
-    axes.barh(len(parts), ends[-1], 0.6, color=BLUE)
+    axes.barh(rows, values, 0.6, starts, color=GREY)
+    axes.barh(len(parts), ends[-1], 0.6, color=INK)
     axes.vlines(ends, rows - 0.3, rows + 1.3, color=GREY, linewidth=0.8)
-    texts = [f"{'+' * (row > 0 and v >= 0)}{_rounded(v)}" for row, v in enumerate(values)]
-    _write_ends(axes, [*np.maximum(starts, ends), ends[-1]], [*texts, number(ends[-1])])
+    texts = [
+        f"{'+' * (row > 0 and v >= 0)}{earned(v, _unit(unit))}" for row, v in enumerate(values)
+    ]
+    _write_ends(
+        axes, [*np.maximum(starts, ends), ends[-1]], [*texts, earned(ends[-1], _unit(unit))]
+    )
     low, high = min(0, *ends), max(0, *ends)
     axes.set_xlim(low, high + ((high - low) * 0.3 or 1))
-    return axes
+    return axes, {"Part": [*parts, total_label], with_unit("Value", unit): [*values, ends[-1]]}
 
 
 @drawn
@@ -115,15 +122,16 @@ def ranges(
     names: tuple[str, str],
     unit: str,
     mark: Mark | None = None,
-) -> Axes:
+) -> tuple[Axes, Data]:
     """`spans` has (low, middle, high) for each label; `names` are of the span and the middle."""
     axes, rows = _row_axes(labels, unit), range(len(labels))
     low, middle, high = zip(*spans, strict=True)
-    axes.hlines(rows, low, high, color=COLOURS[4], linewidth=7, label=legend_label(names[0]))
+    axes.hlines(rows, low, high, color=GREY, linewidth=7, label=legend_label(names[0]))
     axes.plot(middle, rows, "D", color=INK, label=legend_label(names[1]))
     _add_mark(axes, mark, vertical=True)
     add_legend(axes)
-    return axes
+    columns = {"Low": low, capitalised(names[1]) or "Middle": middle, "High": high}
+    return axes, {"Label": labels, **{with_unit(name, unit): v for name, v in columns.items()}}
 
 
 @drawn
@@ -138,12 +146,12 @@ def curves(
     height_in: float = 2.7,
     log_x: bool = False,
     **limits: tuple[float | None, float | None],
-) -> Axes:
+) -> tuple[Axes, Data]:
     """With `points`, nothing is known between them, so the line is faint."""
     axes = new_axes(height_in, xlabel=xlabel, ylabel=ylabel)
-    for (name, (x, y)), colour, dash in zip(series.items(), COLOURS, DASHES, strict=False):
-        style: Any = {"color": colour, "linestyle": dash, "linewidth": 0.7 if points else 1.6}
-        marker = "o" if points and len(x) <= 100 else ""
+    for (name, (x, y)), dash, shape in zip(series.items(), cycle(DASHES), cycle(MARKERS)):
+        style: Any = {"color": colour_of(name), "linestyle": dash, "lw": 0.8 if points else 1.6}
+        marker = shape if points and len(x) <= 100 else ""
         axes.plot(x, y, marker=marker, label=legend_label(name), **style)
     whole = all(isinstance(each, int) for x, _ in series.values() for each in x)
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=whole, steps=[1, 2, 3, 5, 10]))
@@ -156,4 +164,6 @@ def curves(
     axes.set(**limits)
     axes.grid()
     add_legend(axes)
-    return axes
+    rows = [(name, *point) for name, (x, y) in series.items() for point in zip(x, y, strict=True)]
+    columns = {name: [row[i] for row in rows] for i, name in enumerate(("Series", xlabel, ylabel))}
+    return axes, {name: v for name, v in columns.items() if name != "Series" or any(series)}

@@ -1,17 +1,19 @@
-"""The one style of all charts, and their way from Matplotlib to lean SVG."""
+"""The one style of all charts, and their way from Matplotlib to lean SVG and to PNG."""
 
 import io
 import math
 import re
 import warnings
-from collections.abc import Callable
-from copy import deepcopy
-from functools import wraps
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import partial, wraps
 from typing import Any, ParamSpec
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -26,8 +28,21 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED = COLOURS = (
     "#56b4e9",
     "#d55e00",
 )
-INK, GREY = "#1b1f24", "#8a929b"
-DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (1, 3)))  # for print without colour
+# A report with more meanings than that goes on with Paul Tol's muted and light colours.
+_PALETTE = (
+    *COLOURS,
+    *("#332288", "#ddcc77", "#882255", "#44bb99", "#999933", "#ee8866"),
+    *("#117733", "#aa4499", "#bbcc33", "#663333", "#ffaabb", "#225555"),
+)
+INK, GREY = "#1b1f24", "#8a929b"  # a limit or a total; what is idle or only a guide
+SLATE = "#5b6b7c"  # a chart's only series, which needs no meaning of its own
+# For print without colour.
+DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (1, 3)))
+HATCHES = ("", "////", "||||", "\\\\\\\\", "xxx", "+++")
+MARKERS = "os^Dv*"
+Data = Mapping[str, Sequence[Any]]  # a chart's columns, by their titles with units
+_MEANINGS: ContextVar[dict[str, str]] = ContextVar("meanings")
+_PRINT_DPI = 400
 WIDTH_IN = 4.6  # half a page, or the whole of a phone
 _LEGEND_LETTERS = 60  # in one row
 _STYLE = {
@@ -49,11 +64,29 @@ _STYLE = {
     "legend.handlelength": 1.6,
     "legend.handletextpad": 0.5,
     "lines.markersize": 4,
+    "hatch.linewidth": 0.6,
 }
 _NOT_IN_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
 _AFTER_A_BREAK = re.compile(r"(?<=[ =])|(?<=\D\.)")
 _SPARE_DIGITS = re.compile(r"(\.\d\d)\d+")
 _Arguments = ParamSpec("_Arguments")
+
+
+@contextmanager
+def one_palette(meanings: dict[str, str] | None = None) -> Iterator[None]:
+    """The charts that are made inside give one name one colour, and other names other colours."""
+    token = _MEANINGS.set({} if meanings is None else meanings)
+    try:
+        yield
+    finally:
+        _MEANINGS.reset(token)
+
+
+def colour_of(meaning: str) -> str:
+    """For use while a chart is drawn."""
+    meanings = _MEANINGS.get()
+    fresh = _PALETTE[len(meanings) % len(_PALETTE)]
+    return meanings.setdefault(meaning.casefold(), fresh) if meaning else SLATE
 
 
 def plain(value: object) -> str:
@@ -76,7 +109,7 @@ def fitted(label: object, width: int = 24, lines: int = 2) -> str:
 
 
 def new_axes(height_in: float = 3, **labels: str) -> Axes:
-    axes = Figure(figsize=(WIDTH_IN, height_in), layout="constrained").subplots()
+    axes = new_figure(WIDTH_IN, height_in).subplots()
     axes.set(**{name: fitted(text, 50, 1) for name, text in labels.items()})
     return axes
 
@@ -118,36 +151,97 @@ def _lean(svg: Element) -> Element:
     return svg
 
 
-def drawn(draw: Callable[_Arguments, Axes]) -> Callable[_Arguments, Element]:
-    """Makes a function that fills axes give their figure as SVG, whatever the user's own style."""
+class _Figure(Figure):
+    """Shows itself in a notebook, even if pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        return _saved(self, "png", dpi=130)
+
+
+def new_figure(width_in: float, height_in: float) -> Figure:
+    return _Figure(figsize=(width_in, height_in), layout="constrained")
+
+
+def _saved(figure: Figure, kind: str, **options: Any) -> bytes:
+    content = io.BytesIO()
+    figure.savefig(content, format=kind, **options)
+    return content.getvalue()
+
+
+def _plotted(axes: Axes) -> Data:
+    """The points of a chart's lines and markers."""
+    rows = [
+        (name.strip(), x, y)
+        for line in axes.lines
+        if line.get_transform() == axes.transData
+        for name in [re.sub(r"^_child\d+$", "", str(line.get_label()))]
+        for x, y in np.asarray(line.get_xydata()).tolist()
+        if not math.isnan(x + y)
+    ]
+    names = ("Series", axes.get_xlabel() or "x", axes.get_ylabel() or "y")
+    return {name: [row[i] for row in rows] for i, name in enumerate(names)}
+
+
+class Drawing:
+    """A chart that is drawn when it is asked for, in our style whatever the user's own."""
+
+    def __init__(self, draw: Callable[[], Axes | tuple[Axes, Data]]) -> None:
+        self._draw = draw
+        self._meanings = _MEANINGS.get({})
+
+    @contextmanager
+    def _drawn(self) -> Iterator[tuple[Figure, Data]]:
+        style = matplotlib.style.context(["default", _STYLE])
+        with style, one_palette(self._meanings), warnings.catch_warnings():
+            # On a page, the reader's browser draws the text, with its own fonts.
+            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+            made = self._draw()
+            axes, data = made if isinstance(made, tuple) else (made, _plotted(made))
+            assert isinstance(axes.figure, Figure)
+            yield axes.figure, data
+
+    def figure(self) -> Figure:
+        """A new one each time, for the user to restyle."""
+        with self._drawn() as (figure, _):
+            figure.draw_without_rendering()  # ticks take their style when they are first drawn
+            return figure
+
+    def data(self) -> Data:
+        with self._drawn() as (_, data):
+            return data
+
+    def svg(self) -> Element:
+        with self._drawn() as (figure, _):
+            return _lean(ElementTree.fromstring(_saved(figure, "svg")))
+
+    def png(self) -> bytes:
+        with self._drawn() as (figure, _):
+            return _saved(figure, "png", dpi=_PRINT_DPI)
+
+
+def drawn(draw: Callable[_Arguments, Axes | tuple[Axes, Data]]) -> Callable[_Arguments, Drawing]:
+    """For a function that fills axes. Its data are its lines' points, unless it gives them."""
 
     @wraps(draw)
-    def as_svg(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Element:
-        text = io.StringIO()
-        with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-            # The reader's browser draws the text, with its own fonts.
-            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
-            figure = draw(*arguments, **options).figure
-            assert isinstance(figure, Figure)
-            figure.savefig(text, format="svg")
-        return _lean(ElementTree.fromstring(text.getvalue()))
+    def later(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Drawing:
+        return Drawing(partial(draw, *arguments, **options))
 
-    return as_svg
+    return later
 
 
-def inline_svg(svg: Element, prefix: str) -> str:
+def inline_svg(drawing: Drawing, prefix: str) -> str:
     """For a page on which `prefix` is this chart's alone."""
-    svg = deepcopy(svg)
+    svg = drawing.svg()
     for element in svg.iter():
         for name, value in element.items():
-            if name == "id":
-                element.set(name, prefix + value)
-            elif name in ("href", "clip-path"):
-                element.set(name, value.replace("#", f"#{prefix}"))
+            if name in ("id", "href"):
+                element.set(name, re.sub(r"^#?", rf"\g<0>{prefix}", value))
+            else:
+                element.set(name, value.replace("url(#", f"url(#{prefix}"))
     return ElementTree.tostring(svg, "unicode")
 
 
-def svg_file(svg: Element) -> str:
-    svg = deepcopy(svg)
+def svg_file(drawing: Drawing) -> str:
+    svg = drawing.svg()
     svg.set("xmlns", "http://www.w3.org/2000/svg")
     return ElementTree.tostring(svg, "unicode") + "\n"

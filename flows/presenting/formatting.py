@@ -21,6 +21,83 @@ def number(value: float) -> str:
     return f"{value + 0.0:.6g}"  # adding 0 turns -0.0 into 0.0
 
 
+def _fixed(value: float, decimals: int) -> str:
+    if not math.isfinite(value) or (value and not 1e-4 <= abs(value) < 1e15):
+        return f"{value:.3g}"
+    return f"{round(value, decimals) + 0.0:.{max(decimals, 0)}f}"
+
+
+def _decimals(size: float, digits: int) -> int:
+    """Those that give a number of this size its significant digits."""
+    return digits - 1 - int(f"{size:.{digits - 1}e}".partition("e")[2] or 0)
+
+
+def earned(
+    value: float, unit: str = "", *, error: float = 0, against: float | None = None, digits: int = 3
+) -> str:
+    """A computed figure, without its unit and without the digits that nothing supports.
+
+    With an `error`, such as half an interval, it ends where the error begins. Otherwise decibels
+    get a tenth, and the rest `digits` significant digits or the whole part; a value that is exact
+    in five digits, such as 1207.5, stays whole. It never reads as equal to `against` unless it is.
+    """
+    if not math.isfinite(value):
+        return number(value)
+    decibels = unit.startswith("dB")
+    exact = math.isclose(value, float(f"{value:.5g}"), rel_tol=1e-12)
+    if decibels:
+        decimals = 1 if abs(value) >= 1 or abs(value) < 0.005 else 2
+    else:
+        decimals = max(_decimals(value, digits), 0)
+    if 0 < error < math.inf:
+        # An error that starts with 1 or 2 keeps a second digit.
+        decimals = min(decimals, _decimals(error, 1 + (f"{error:e}"[0] in "12")))
+        if value and not decibels:
+            decimals = max(decimals, _decimals(value, 1))
+    elif exact and (not decibels or round(value, 2) == round(value, 9)):
+        return number(value)
+    if against is not None and not math.isclose(value, against, rel_tol=1e-9):
+        while (round(value, decimals) - against) * (value - against) <= 0 and decimals < 15:
+            decimals += 1
+    return _fixed(round(value, decimals) if decibels else value, decimals)
+
+
+def joined(figure: str, unit: str) -> str:
+    return f"{figure} {unit}".strip().replace(" °", "°")
+
+
+def amount(value: float, unit: str = "", **options: Any) -> str:
+    """`earned`, with the unit: `23.1 dBi`."""
+    return joined(earned(value, unit, **options), unit)
+
+
+def span(low: float, high: float, unit: str = "") -> str:
+    """An interval's ends, with the digits that its width earns: `-12.9 to -11.8 dB`."""
+    ends = (earned(end, unit, error=(high - low) / 2) for end in (low, high))
+    return joined(" to ".join(ends), unit)
+
+
+def with_interval(
+    value: float,
+    low: float | None,
+    high: float | None,
+    unit: str = "",
+    *,
+    name: str = "95 % interval",
+    against: float | None = None,
+) -> str:
+    """`-12.3 dB (95 % interval -12.9 to -11.8 dB)`. An end that is not known may be None."""
+    if low is None or high is None or not math.isfinite(high - low):
+        known = [
+            f" ({name} {side} {amount(end, unit)})"
+            for side, end in (("from", low), ("up to", high))
+            if end is not None and math.isfinite(end)
+        ]
+        return amount(value, unit, against=against) + "".join(known)
+    figure = amount(value, unit, error=(high - low) / 2, against=against)
+    return f"{figure} ({name} {span(low, high, unit)})"
+
+
 def cell(value: Any) -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""

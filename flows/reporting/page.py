@@ -3,7 +3,6 @@
 from importlib.resources import files
 from itertools import count
 from typing import Any
-from xml.etree.ElementTree import Element
 
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
@@ -11,7 +10,7 @@ from markupsafe import Markup
 from specneed.flows.audit.explaining import pick_scenario
 from specneed.flows.methods.registry import find_method
 from specneed.flows.presenting.blocks import Section
-from specneed.flows.presenting.drawing import inline_svg, plain
+from specneed.flows.presenting.drawing import Drawing, inline_svg, one_palette, plain
 from specneed.flows.presenting.formatting import cell
 from specneed.flows.presenting.view import View
 from specneed.flows.reporting import provenance
@@ -47,8 +46,8 @@ def _shown(value: Any) -> str:
 def render_page(run: Run) -> str:
     charts = count(1)
 
-    def svg(element: Element) -> Markup:
-        return Markup(inline_svg(element, f"c{next(charts)}-"))
+    def svg(drawing: Drawing) -> Markup:
+        return Markup(inline_svg(drawing, f"c{next(charts)}-"))
 
     def read(name: str) -> str:
         return files("specneed.flows.reporting").joinpath(name).read_text(encoding="utf-8")
@@ -60,6 +59,8 @@ def render_page(run: Run) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    with one_palette():
+        sections = _sections(run)
     record, method = record_of(run), find_method(run.method)
     return environment.from_string(read("page.html")).render(
         title=record.get("title") or f"Run {run.id}",
@@ -67,7 +68,7 @@ def render_page(run: Run) -> str:
         kind=record["kind"],
         created=record["created"],
         run=run,
-        sections=_sections(run),
+        sections=sections,
         style=Markup(read("page.css")),
         svg=svg,
         pieces=pieces,
