@@ -4,7 +4,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 PACKAGES := flows stages pipeline conf data
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench mutate kills
 
 demo: .venv/installed
 	$(BIN)/specneed run m1768
@@ -19,6 +19,12 @@ lint: .venv/installed-dev | build/typing/specneed
 
 bench: .venv/installed
 	$(BIN)/python benchmarks/run_all.py $(ONLY)
+
+mutate: .venv/installed-dev
+	$(BIN)/python tools/mutate.py
+
+kills: .venv/installed
+	$(BIN)/python tools/kills.py
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

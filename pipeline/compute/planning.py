@@ -37,6 +37,8 @@ class Planner:
     def plan(self, scenario: Scenario, tables: Mapping[str, Data]) -> dict[Labels, str]:
         """The keys of a scenario's cases, by their labels."""
         step = self.step
+        unmade = {step.qualified(t.name): Sliced(t, t.per, {}) for t in step.if_made}
+        tables = {**unmade, **tables}
         inputs = {name: tables[step.qualified(name)] for name in step.inputs}
         first = next(iter(inputs.values()), None)
         feeds = {name: self._feed(name, data, first) for name, data in inputs.items()}
@@ -61,7 +63,10 @@ class Planner:
         if self.step.settings is None:
             return {}, ""
         model, plain = scenario.settings, scenario.plain_settings
-        if self.step.block:
+        if self.step.block and self.step.block not in plain:
+            model = self.step.settings()
+            plain = model.model_dump(mode="json")
+        elif self.step.block:
             model, plain = getattr(model, self.step.block), plain[self.step.block]
         names = self.step.settings.model_fields
         digest = digest_json({name: plain[name] for name in names})

@@ -202,7 +202,7 @@ class Runner:
         """The steps before it must be finished."""
         if index == len(self.step_runs):
             step = self.steps[index]
-            needs = set(map(step.qualified, step.inputs))
+            needs = set(map(step.qualified, step.inputs.keys() - {t.name for t in step.if_made}))
             members = [
                 member
                 for member in self.members

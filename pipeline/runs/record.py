@@ -33,6 +33,7 @@ _COMPUTED_RUN = {
     "overrides": [str],
     "is_sweep": bool,
     "study_sha256": str,
+    "corrections?": [str],
     "headline": {"value": str, "unrounded": str, "across": str, "where": {"*": str}},
     "scenarios": [{"name": str, "swept": dict, "groups": dict, "failure": str | None}],
 }

@@ -26,6 +26,7 @@ from specneed.pipeline.compute.runner import Member
 from specneed.pipeline.runs.inputs import STUDY_FILE, write_inputs
 from specneed.pipeline.runs.stored import RECORD, RUN_FORMAT_VERSION, Run
 from specneed.pipeline.runs.tables import SCENARIO, swept_column, write_parts, write_slices
+from specneed.pipeline.schema.corrections import SHARED
 from specneed.pipeline.schema.frames import to_array
 from specneed.pipeline.schema.tables import Column, Table
 
@@ -133,6 +134,7 @@ def describe(draft: RunDraft, done: Computation, extra: Mapping[str, Any]) -> No
         overrides=study.overrides,
         is_sweep=study.is_sweep,
         headline=asdict(study.method.headline_for(first.settings, first.inputs)),
+        corrections=[each.name for each in (*SHARED, *study.method.corrections)],
         scenarios=[
             {
                 "name": each.name,

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from specneed.pipeline.schema.corrections import Correction
 from specneed.pipeline.schema.errors import Problem
 from specneed.pipeline.schema.headline import Headline
 from specneed.pipeline.schema.settings import Settings
@@ -47,6 +48,8 @@ class Step:
     equations: str = ""
     when: str = ""  # runs only if the study has this input table
     unless: str = ""  # runs only if it has not
+    # Inputs from a step that may not run; the stage then gets an empty frame.
+    if_made: tuple[Table, ...] = ()
     rows_per_partition: int = 120_000  # of the first input; fewer if a row is costly
     warm_up: Callable[[], object] | None = None  # loads compiled code, while a large input is read
     block: str = ""  # set by `within`
@@ -67,7 +70,10 @@ class Step:
         return (not self.when or self.when in given) and self.unless not in given
 
     def within(self, block: str, when: str) -> "Step":
-        """This step inside another method: its settings under `block`, its tables `block_NAME`."""
+        """This step inside another method: its settings under `block`, its tables `block_NAME`.
+
+        If the outer method has no such settings, the step's defaults hold.
+        """
         return replace(self, block=block, when=when)
 
 
@@ -101,7 +107,8 @@ class Method:
     pick_headline: Callable[[Any, Collection[str]], Headline] | None = None
     groups: Mapping[str, str | None] = field(default_factory=dict, hash=False)  # default options
     traffic_keys: tuple[str, ...] = ()  # `solve` finds the first that the study has
-    # Takes the settings, the names of the given tables and each edited TABLE.COLUMN. Gives a
+    corrections: tuple[Correction, ...] = ()
+    # Takes the settings, what is `Given` and each edited TABLE.COLUMN. Gives a
     # Problem, or the text of a warning, for what would have no effect.
     review: Callable[..., Iterable[Problem | str]] | None = None
     one_of: tuple[tuple[str, ...], ...] = ()  # a study gives exactly one input of each tuple
@@ -109,6 +116,7 @@ class Method:
     # take the table `cases` as their first input.
     cases_from: tuple[str, ...] = ()
     block: Block | None = None
+    example: str = ""  # that `init` copies, if none has the method's name
 
     def for_keys(self, keys: Iterable[str]) -> "Method":
         """The method with its block, if any of a study's keys or tables names that."""
