@@ -6,17 +6,8 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.method import Frames
-from specneed.stages.common.joins import labelled
 from specneed.stages.common.rounding import Floats, Integers, ratio
-from specneed.stages.m2101.external.coupling import Coupler, bs_side, ue_side
-from specneed.stages.m2101.external.others import (
-    Description,
-    Other,
-    describe_interferers,
-    describe_victim,
-    place_other,
-    source_of,
-)
+from specneed.stages.m2101.external.exposure import Exposure
 from specneed.stages.m2101.network import budget
 from specneed.stages.m2101.network.deployment import Plan, make_plan
 from specneed.stages.m2101.network.layout import mean_stations
@@ -35,21 +26,8 @@ Columns = dict[str, Any]
 class _Context(NamedTuple):
     settings: Simulation
     plan: Plan
-    coupler: Coupler
+    exposure: Exposure
     tallies: Tallies
-    interferers: list[Description]
-    victims: dict[str, Other]  # as seen from each segment
-
-
-def _external_mw(context: _Context, links: Links) -> Floats:
-    """Eq. 13 and 21: I_external."""
-    settings = context.settings
-    side = (ue_side if settings.link == "downlink" else bs_side)(context.plan, links)
-    total_mw = np.zeros(len(links.server))
-    for index, row in enumerate(context.interferers):
-        interferer = place_other(row, settings.band), source_of(row, settings.band)
-        total_mw += context.coupler.received_mw(side, links.sub_band, *interferer, index)
-    return total_mw
 
 
 def _tally_efficiency(context: _Context, links: Links, name: str, efficiency: Floats) -> None:
@@ -86,7 +64,7 @@ def _link_figures(context: _Context, links: Links) -> dict[str, Floats]:
     }
     if settings.role != "victim":
         return figures
-    external_mw = _external_mw(context, links)
+    external_mw = context.exposure.received_mw(links)
     interfered_sinr = signal_mw / (intra_mw + external_mw + noise_mw)
     interfered = budget.efficiency_bps_per_hz(mapping, interfered_sinr)
     _tally_efficiency(context, links, "interfered", interfered)
@@ -96,28 +74,6 @@ def _link_figures(context: _Context, links: Links) -> dict[str, Floats]:
         "interfered_sinr": decibels(interfered_sinr),
         "throughput_loss": 100 * ratio(efficiency - interfered, efficiency),
     }
-
-
-def _time_shares(settings: Simulation) -> dict[bool, float]:
-    """The share of the time that the downlink (True) and the uplink (False) are in this band."""
-    downlink = float(settings.link == "downlink")
-    if settings.duplex == "tdd":
-        downlink = settings.tdd_downlink_pct / 100
-    return {key: share for key, share in ((True, downlink), (False, 1 - downlink)) if share}
-
-
-def _at_victim_mw(context: _Context, links: Links, count: int) -> tuple[Floats, Floats]:
-    """Eq. 7 and 15, as (snapshots, segments); and each link's part, for the first segment."""
-    total_mw, by_link_mw = np.zeros((count, len(context.victims))), np.zeros(len(links.server))
-    for downlink, share in _time_shares(context.settings).items():
-        side = (bs_side if downlink else ue_side)(context.plan, links)
-        power_mw = linear(budget.tx_power_dbm(context.settings, links, downlink))
-        for index, victim in enumerate(context.victims.values()):
-            each_mw = context.coupler.emitted_mw(side, links.sub_band, power_mw, victim, index)
-            total_mw[:, index] += share * np.bincount(links.ues.snapshot, each_mw, count)
-            if index == 0:
-                by_link_mw += share * each_mw
-    return total_mw, by_link_mw
 
 
 def _snapshot_columns(links: Links, snapshots: Integers, figures: dict[str, Floats]) -> Columns:
@@ -151,11 +107,10 @@ def _link_columns(links: Links, snapshots: Integers, figures: dict[str, Floats])
 class _Samples:
     """Gathers a batch's samples, and reduces those of links as they come."""
 
-    def __init__(self, context: _Context, has_segments: bool) -> None:
-        self._context, self._has_segments = context, has_segments
+    def __init__(self, context: _Context) -> None:
+        self._context = context
         self._links: list[Columns] = []
         self._snapshots: list[Columns] = []
-        self._segments: list[Columns] = []
         self._histograms: dict[str, list[Distribution]] = {}
 
     def simulate(self, snapshots: Integers) -> None:
@@ -167,19 +122,9 @@ class _Samples:
         for name, values in figures.items():
             self._histograms.setdefault(name, []).append(Distribution.binned(values))
         self._snapshots.append(_snapshot_columns(links, snapshots, figures))
+        of_victim = context.exposure.record(links, snapshots, figures)
         if settings.keep_links:
-            self._links.append(_link_columns(links, snapshots, figures))
-        if settings.role == "interferer":
-            self._add_victim(snapshots, *_at_victim_mw(context, links, len(snapshots)))
-
-    def _add_victim(self, snapshots: Integers, total_mw: Floats, by_link_mw: Floats) -> None:
-        rows, segment = np.indices(total_mw.shape).reshape(2, -1)
-        levels_dbm = stored(decibels(total_mw.ravel()))
-        self._segments.append(
-            {"snapshot": snapshots[rows], "segment": segment, "interference_dbm": levels_dbm}
-        )
-        if self._links and not self._has_segments:
-            self._links[-1]["victim_interference_dbm"] = stored(decibels(by_link_mw))
+            self._links.append(_link_columns(links, snapshots, figures) | of_victim)
 
     def _histogram_frame(self) -> pd.DataFrame:
         merged = {}
@@ -191,46 +136,30 @@ class _Samples:
         return histogram_frame(merged)
 
     def frames(self) -> Frames:
-        segments = frame_of(tables.SEGMENT_SAMPLES, self._segments)
-        if self._segments:
-            segments["segment"] = labelled(segments["segment"], list(self._context.victims))
         return {
             "link_samples": frame_of(tables.LINK_SAMPLES, self._links),
             "snapshot_samples": frame_of(tables.SNAPSHOT_SAMPLES, self._snapshots),
-            "segment_samples": segments,
+            **self._context.exposure.frames(),
             "histograms": self._histogram_frame(),
             "tallies": self._context.tallies.frame(),
         }
 
 
-def _victims(settings: Simulation, segments: pd.DataFrame) -> dict[str, Other]:
-    victim = place_other(describe_victim(settings.victim), settings.band)
-    places = sorted(segments[["segment", "x_m", "y_m"]].itertuples(index=False))
-    return {name: victim.from_segment(x_m, y_m) for name, x_m, y_m in places} or {"network": victim}
-
-
 def simulate_batch(
     settings: Simulation,
-    batch: pd.DataFrame,
+    batches: pd.DataFrame,
     sites: pd.DataFrame,
-    interferers: pd.DataFrame,
-    patterns: pd.DataFrame,
     path_losses: pd.DataFrame,
-    segments: pd.DataFrame,
+    **external: pd.DataFrame,
 ) -> Frames:
-    tallies, users = Tallies(), settings.users
-    context = _Context(
-        settings,
-        make_plan(settings, sites, path_losses),
-        Coupler(settings, patterns, path_losses, tallies),
-        tallies,
-        describe_interferers(interferers),
-        _victims(settings, segments),
-    )
-    samples = _Samples(context, has_segments=len(segments) > 0)
+    tallies, users, plan = Tallies(), settings.users, make_plan(settings, sites, path_losses)
+    exposure = Exposure(settings, plan, tallies, path_losses, external)
+    samples = _Samples(_Context(settings, plan, exposure, tallies))
     each = users.scheduled * (users.drop_factor if users.attachment == "coupling_loss" else 1)
-    at_once = max(1, int(_UES_AT_ONCE / max(each * mean_stations(settings, sites), len(segments))))
-    snapshots = batch["first_snapshot"].item() + np.arange(batch["snapshots"].item())
+    at_once = max(
+        1, int(_UES_AT_ONCE / max(each * mean_stations(settings, sites), exposure.places))
+    )
+    snapshots = batches["first_snapshot"].item() + np.arange(batches["snapshots"].item())
     for start in range(0, len(snapshots), at_once):
         samples.simulate(snapshots[start : start + at_once])
     return samples.frames()

@@ -2,21 +2,25 @@
 
 import pandas as pd
 
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, Frames, Step
+from specneed.stages.m2101.schema import tables
 from specneed.stages.m2101.schema.cases import each_case
+from specneed.stages.m2101.schema.external_tables import FOR_SNAPSHOTS
 from specneed.stages.m2101.schema.settings import Simulation
 
 
-def simulate_snapshots(
-    batches: pd.DataFrame,
-    sites: pd.DataFrame,
-    interferers: pd.DataFrame,
-    patterns: pd.DataFrame,
-    path_losses: pd.DataFrame,
-    segments: pd.DataFrame,
-    settings: Simulation,
-) -> Frames:
+def simulate_snapshots(settings: Simulation, **frames: pd.DataFrame) -> Frames:
     from specneed.stages.m2101.batch import simulate_batch  # imports Numba
 
-    frames = batches, sites, interferers, patterns, path_losses, segments
-    return each_case(simulate_batch, settings, *frames)
+    return each_case(simulate_batch, settings, **frames)
+
+
+SIMULATE_SNAPSHOTS = Step(
+    simulate_snapshots,
+    inputs={"batches": ALL, "sites": ALL, "path_losses": ALL, **FOR_SNAPSHOTS},
+    outputs=tables.SIMULATED,
+    per=("batch",),
+    settings=Simulation,
+    equations="1-23",
+    rows_per_partition=1,
+)

@@ -6,27 +6,12 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.method import Frames
-from specneed.stages.m2101.external.others import (
-    Description,
-    describe_interferers,
-    describe_victim,
-    off_axis_gain_dbi,
-)
+from specneed.stages.m2101.external.sketch import sketch_others
 from specneed.stages.m2101.network.antenna import element_of, gain_at_angles_dbi, pattern_of
 from specneed.stages.m2101.network.deployment import make_plan
 from specneed.stages.m2101.network.serving import Links, serve
 from specneed.stages.m2101.schema import tables
 from specneed.stages.m2101.schema.settings import Antenna, Scene
-
-# Finer near the axis, where a dish's whole main lobe lies.
-_OFF_AXIS_DEG = np.concatenate([np.arange(200) / 100, np.arange(4, 361) / 2])
-
-
-def _others(settings: Scene, interferers: pd.DataFrame) -> list[tuple[str, str, Description]]:
-    if settings.role == "interferer":
-        return [("victim", "victim", describe_victim(settings.victim))]
-    rows = describe_interferers(interferers) if settings.role == "victim" else []
-    return [("interferer", row["interferer"], row) for row in rows]
 
 
 def _network(settings: Scene, links: Links) -> Iterator[pd.DataFrame]:
@@ -72,30 +57,15 @@ def _cuts(name: str, antenna: Antenna) -> Iterator[pd.DataFrame]:
 
 
 def sketch(
-    settings: Scene,
-    sites: pd.DataFrame,
-    interferers: pd.DataFrame,
-    patterns: pd.DataFrame,
-    path_losses: pd.DataFrame,
-    segments: pd.DataFrame,
+    settings: Scene, sites: pd.DataFrame, path_losses: pd.DataFrame, **external: pd.DataFrame
 ) -> Frames:
     links = serve(make_plan(settings, sites, path_losses), np.arange(1))
     places, cuts = list(_network(settings, links)), list(_cuts("ue", settings.ue.antenna))
     for name, tier in zip(("bs", "small_bs"), settings.tiers, strict=False):
         if name != "bs" or settings.small_cells.with_macro or len(settings.tiers) == 1:
             cuts += _cuts(name, tier.antenna)
-    for kind, name, other in _others(settings, interferers):
-        place = {column: [float(other[column])] for column in ("x_m", "y_m", "height_m")}
-        places.append(pd.DataFrame({"kind": kind, "name": name, **place, "active": True}))
-        cut = {"cut": "off_axis", "angle_deg": _OFF_AXIS_DEG}
-        cut["gain_dbi"] = off_axis_gain_dbi(other, patterns, _OFF_AXIS_DEG)
-        cuts.append(
-            pd.DataFrame({"antenna": kind if kind == "victim" else f"{kind} {name}", **cut})
-        )
-    if settings.role == "interferer" and len(segments):
-        named = segments.assign(name=segments["segment"].astype(str))
-        places.append(named.assign(kind="segment", height_m=0.0, active=True))
+    other_places, other_cuts = sketch_others(settings, external)
     return {
-        "layout": pd.concat(places, ignore_index=True)[[*tables.LAYOUT.by_name]],
-        "antenna_patterns": pd.concat(cuts, ignore_index=True),
+        "layout": pd.concat(places + other_places, ignore_index=True)[[*tables.LAYOUT.by_name]],
+        "antenna_patterns": pd.concat(cuts + other_cuts, ignore_index=True),
     }

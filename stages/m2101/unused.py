@@ -1,13 +1,13 @@
 """Which settings and tables a study leaves without effect, so that none is ignored in silence."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import pandas as pd
 
-from specneed.stages.m2101.external.others import describe_interferers, source_of
+from specneed.stages.m2101.external.idle import idle_settings
 from specneed.stages.m2101.network.bands import occupied, out_of_band, span_of, unwanted_mhz
-from specneed.stages.m2101.schema.settings import Antenna, BaseStation, Study
+from specneed.stages.m2101.network.tiers import changed_settings, deployed_tiers
+from specneed.stages.m2101.schema.settings import Antenna, Study
 
 _ARRAY = (
     "front_to_back_db side_lobe_db columns rows spacing_h spacing_v correlation steer_h_deg "
@@ -17,14 +17,6 @@ _SECTOR = "electrical_tilt_deg envelope k_side k_h k_v"
 _DIRECTIVE = "beamwidth_h_deg beamwidth_v_deg tilt_deg"
 _STATISTICAL = {"uma", "umi", "rma", "inh"}
 Rule = tuple[bool, str, str]  # if this holds, these settings (or all under them) are idle, and why
-
-
-def deployed_tiers(s: Study) -> dict[str, BaseStation]:
-    """The types of station that use the band, by the name of their settings."""
-    tiers = dict(zip(("bs", "small_bs"), s.tiers, strict=False))
-    if s.topology == "heterogeneous" and not s.small_cells.with_macro:
-        del tiers["bs"]
-    return tiers
 
 
 def _under(prefix: str, names: str) -> str:
@@ -67,13 +59,11 @@ def _propagation_rules(s: Study) -> Iterator[Rule]:
     yield no_walls, "propagation.efficient_buildings_pct", "no path crosses a wall"
     sectored = s.topology in ("macro", "heterogeneous", "sites") and "bs" in deployed_tiers(s)
     yield not sectored, "propagation.drawn_per", "no site has several sectors"
-    yield s.external_path.clutter == "none", "external_path.clutter_pct", "there is no clutter"
 
 
 def _role_rules(s: Study) -> Iterator[Rule]:
     role, link, stations = f"role is {s.role}", f"link is {s.link}", ("bs", "small_bs")
-    yield s.role == "alone", "external_path criterion", role
-    yield s.role != "interferer", "victim duplex tdd_downlink_pct band.out_of_band_mhz", role
+    yield s.role != "interferer", "duplex tdd_downlink_pct band.out_of_band_mhz", role
     yield s.duplex == "fdd", "tdd_downlink_pct", "duplex is fdd"
     both = s.duplex == "tdd" and s.role == "interferer"
     for owner in (*stations, "ue"):
@@ -90,9 +80,6 @@ def _role_rules(s: Study) -> Iterator[Rule]:
 def _victim_rules(s: Study) -> Iterator[Rule]:
     victim, wanted = s.victim, occupied(s.band, s.users.scheduled)
     own = span_of(victim.frequency_mhz, victim.bandwidth_mhz, s.band)
-    why = f"victim.pattern is {victim.pattern}"
-    yield victim.pattern == "omni", "victim.bearing_deg victim.elevation_deg", why
-    yield victim.pattern != "fixed", "victim.beamwidth_deg victim.side_lobe_db", why
     leakage = "bs.aclr_db small_bs.aclr_db ue.aclr_db"
     unwanted = f"{leakage} band.out_of_band_mhz"
     spurious = "bs.spurious_dbm_per_mhz small_bs.spurious_dbm_per_mhz ue.spurious_dbm_per_mhz"
@@ -109,24 +96,14 @@ def _victim_rules(s: Study) -> Iterator[Rule]:
     yield same, "band.out_of_band_mhz", "it moves no part of the victim's band to another domain"
 
 
-def _changed(
-    values: Mapping[str, Any], defaults: Mapping[str, Any], prefix: str = ""
-) -> Iterator[str]:
-    for name, value in values.items():
-        if isinstance(value, Mapping):
-            yield from _changed(value, defaults[name], f"{prefix}{name}.")
-        elif value != defaults[name]:
-            yield prefix + name
-
-
 def unused_settings(settings: Study) -> dict[str, list[str]]:
     """By reason, the settings that differ from their defaults and have no effect."""
-    sources = _network_rules, _role_rules, _propagation_rules, _victim_rules
+    sources = _network_rules, _role_rules, _propagation_rules, idle_settings, _victim_rules
     rules = [
         (names.split(), why) for each in sources for idle, names, why in each(settings) if idle
     ]
     found: dict[str, list[str]] = {}
-    for name in _changed(settings.model_dump(), Study().model_dump()):
+    for name in changed_settings(settings):
         for prefixes, why in rules:
             if any(f"{name}.".startswith(f"{prefix}.") for prefix in prefixes):
                 found.setdefault(why, []).append(name)
@@ -135,7 +112,7 @@ def unused_settings(settings: Study) -> dict[str, list[str]]:
 
 
 def _unused_with_sites(s: Study, sites: pd.DataFrame) -> Iterator[tuple[str, str]]:
-    changed = set(_changed(s.model_dump(), Study().model_dump()))
+    changed = changed_settings(s)
     for name in ("bs.height_m", "bs.power_dbm", "bs.antenna.tilt_deg"):
         column = name.rpartition(".")[2]
         if name in changed and sites[column].notna().all():
@@ -144,56 +121,16 @@ def _unused_with_sites(s: Study, sites: pd.DataFrame) -> Iterator[tuple[str, str
         yield "tilt_deg of sites", "bs.antenna.pattern is omni"
 
 
-def _unused_with_interferers(s: Study, interferers: pd.DataFrame) -> Iterator[tuple[str, str]]:
-    wanted, blocked = occupied(s.band, s.users.scheduled), False
-    for row in describe_interferers(interferers):
-        source = source_of(row, s.band)
-        leaked_mhz, spurious_mhz = source.unwanted_mhz(wanted)
-        blocked |= source.fdr_db is None and source.span.outside_mhz(wanted) > 0
-        spectrum = "frequency_mhz bandwidth_mhz aclr_db spurious_dbm_per_mhz"
-        reasons: dict[str, str] = {}
-        for idle, columns, why in (
-            (source.fdr_db is not None, spectrum, "fdr_db is given"),
-            (not leaked_mhz, "aclr_db", "its leakage does not reach IMT's band"),
-            (not spurious_mhz, "spurious_dbm_per_mhz", "IMT's band is outside its spurious domain"),
-            (row["pattern"] != "fixed", "beamwidth_deg side_lobe_db", "it is no fixed beam"),
-            (row["pattern"] == "omni", "bearing_deg elevation_deg", "it is omni"),
-        ):
-            for column in columns.split():
-                if idle and row[column] is not None:
-                    reasons.setdefault(column, why)
-        for column, why in reasons.items():
-            yield f"{column} of the interferer {row['interferer']}", why
-    changed = set(_changed(s.model_dump(), Study().model_dump()))
-    for owner in deployed_tiers(s) if s.link == "uplink" else ["ue"]:
-        if f"{owner}.acs_db" in changed and not blocked:
-            yield f"{owner}.acs_db", "every interferer has an fdr_db or lies within IMT's band"
-
-
 def unused_inputs(
-    s: Study,
-    sites: pd.DataFrame,
-    interferers: pd.DataFrame,
-    patterns: pd.DataFrame,
-    path_losses: pd.DataFrame,
-    segments: pd.DataFrame,
+    s: Study, sites: pd.DataFrame, path_losses: pd.DataFrame
 ) -> Iterator[tuple[str, str]]:
     """(what, why) for the rows that have no effect."""
     if len(sites) and s.topology != "sites":
         yield "the table sites", f"topology is {s.topology}"
     if len(sites) and s.topology == "sites":
         yield from _unused_with_sites(s, sites)
-    if len(interferers) and s.role != "victim":
-        yield "the table interferers", f"role is {s.role}"
-    if len(segments) and s.role != "interferer":
-        yield "the table segments", f"role is {s.role}"
     for path in sorted(set(path_losses["path"]) - tabulated_paths(s)):
         yield f"the {path} rows of path_losses", "no such path has the model `table`"
-    named = {"interferer": {s.victim.pattern}, "victim": set(interferers["pattern"])}
-    if len(patterns) and not set(patterns["pattern"]) & named.get(s.role, set()):
-        yield "the table patterns", "no station names one of its patterns"
-    if s.role == "victim":
-        yield from _unused_with_interferers(s, interferers)
 
 
 def tabulated_paths(s: Study) -> set[str]:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from specneed.stages.common.rounding import NOISE, Floats
-from specneed.stages.m2101.schema.settings import Band, Equipment, Victim
+from specneed.stages.m2101.schema.external_settings import Victim
+from specneed.stages.m2101.schema.settings import Band, Equipment
 from specneed.stages.radio.decibels import linear
 
 

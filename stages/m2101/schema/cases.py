@@ -11,17 +11,21 @@ from specneed.pipeline.schema.method import Frames
 from specneed.pipeline.schema.tables import CASE, Table
 
 
-def each_case(function: Callable[..., Frames], settings: Any, *frames: pd.DataFrame) -> Frames:
-    """Call `function(settings, *frames)` with the rows of one case at a time.
+def each_case(
+    function: Callable[..., Frames], settings: Any, *frames: pd.DataFrame, **named: pd.DataFrame
+) -> Frames:
+    """Call `function(settings, *frames, **named)` with the rows of one case at a time.
 
     A case without any row cannot be seen, so a step that may have one takes one case a partition.
     """
-    count = 1 + max(int(frame[CASE].to_numpy().max(initial=0)) for frame in frames)
+    given = [*frames, *named.values()]
+    count = 1 + max(int(frame[CASE].to_numpy().max(initial=0)) for frame in given)
     results = []
     for case in range(count):
-        own = frames if count == 1 else [frame[frame[CASE] == case] for frame in frames]
+        own = given if count == 1 else [frame[frame[CASE] == case] for frame in given]
+        by_name = dict(zip(named, own[len(frames) :], strict=True))
         try:
-            tables = function(settings, *own)
+            tables = function(settings, *own[: len(frames)], **by_name)
         except InputError as error:
             raise CaseError({case: error.problems}) from None
         results.append({name: frame.assign(**{CASE: case}) for name, frame in tables.items()})

@@ -1,17 +1,21 @@
 """The settings of M.2101. The defaults are the preset `macro_urban`, which names their sources."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from specneed.pipeline.schema.settings import Settings
+from specneed.stages.m2101.schema.external_settings import (
+    ExternalScene,
+    ExternalStudy,
+    Judging,
+    Percentiles,
+    Spreading,
+)
 
 MOST_SNAPSHOTS = 10_000_000
-FARTHEST_M = 15_000_000.0  # along the ground, short of the antipode where bearings lose meaning
-HIGHEST_M = 2e9  # beyond the Sun-Earth Lagrange points
 
-OutdoorModel = Literal["uma", "umi", "rma", "free_space", "table"]
-NetworkModel = Literal[OutdoorModel, "inh"]
+NetworkModel = Literal["uma", "umi", "rma", "free_space", "table", "inh"]
 
 
 def _within(default: float | None, least: float, most: float, description: str) -> Any:
@@ -201,17 +205,6 @@ class Propagation(Settings):
     efficient_buildings_pct: float = _within(30, 0, 100, "P.2109: thermally efficient share (%)")
 
 
-class ExternalPath(Settings):
-    path_loss: OutdoorModel = Field(
-        default="free_space", description="Model between IMT and the other"
-    )
-    clutter: Literal["none", "terrestrial", "slant"] = Field(
-        default="none", description="P.2108 at the IMT end: section 3.2 or 3.3"
-    )
-    clutter_pct: float = _within(100, 0, 100, "Share of the IMT ends that stand in clutter (%)")
-    extra_loss_db: float = _within(0, 0, 300, "Polarisation, gases, the other's feeder (dB)")
-
-
 class Downlink(Settings):
     attenuation: float = _within(0.6, 0.01, 16, "Share of the Shannon bound that is reached")
     min_sinr_db: float = _within(-10, -50, 50, "No throughput below this SINR (dB)")
@@ -230,44 +223,6 @@ class Uplink(Downlink):
     p0_dbm: float = _within(-92.2, -200, 50, "Target for one resource block, P_O_PUSCH (dBm)")
     alpha: float = _within(0.8, 0, 1, "Share of the coupling loss that is made up, α")
     min_power_dbm: float = _within(-40, -200, 90, "Least power of a UE (dBm)")
-
-
-class Victim(Settings):
-    x_m: float = _within(5000, -FARTHEST_M, FARTHEST_M, "East of the centre, on the ground (m)")
-    y_m: float = _within(0, -FARTHEST_M, FARTHEST_M, "North of the centre, on the ground (m)")
-    height_m: float = _within(30, 0.1, HIGHEST_M, "Height or altitude (m)")
-    seen_at_deg: float | None = _within(
-        None, 0, 90, "Moves it along its bearing until the centre sees it this high (deg)"
-    )
-    frequency_mhz: float | None = _within(None, 30, 300_000, "Centre; empty is IMT's (MHz)")
-    bandwidth_mhz: float | None = _within(None, 1e-6, 50_000, "Width; empty is IMT's (MHz)")
-    acs_db: float | None = _within(None, 0, 300, "Rejection of what lies outside its band (dB)")
-    fdr_db: float | None = _within(None, 0, 300, "One FDR or ACIR in place of the bands (dB)")
-    pattern: str = Field(
-        default="omni", description="omni, fixed, or a name in the table `patterns`"
-    )
-    gain_dbi: float = _within(0, -100, 100, "Peak gain (dBi)")
-    beamwidth_deg: float | None = _within(None, 0.001, 360, "Fixed beam: 3 dB width (deg)")
-    side_lobe_db: float | None = _within(None, 0, 200, "Fixed beam: floor below the peak (dB)")
-    bearing_deg: float | None = _within(
-        None, -360, 360, "Pointing, clockwise from north; empty is at the centre (deg)"
-    )
-    elevation_deg: float | None = _within(
-        None, -90, 90, "Pointing, above its horizon; empty is at the centre (deg)"
-    )
-    noise_temperature_k: float = _within(290, 0.1, 1e7, "System noise temperature (K)")
-
-
-class Criterion(Settings):
-    i_over_n_db: float = _within(-6, -100, 100, "I/N that protects the victim, to 0.01 dB (dB)")
-    allowed_pct: float = _within(1, 1e-6, 99, "Share of the samples that may exceed it (%)")
-    confidence_pct: float = _within(95, 50, 99.9999, "Level of the confidence interval (%)")
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if abs(self.i_over_n_db - round(self.i_over_n_db, 2)) > 1e-9:
-            raise ValueError("give i_over_n_db to at most two decimals")
-        return self
 
 
 class Count(Settings):
@@ -310,8 +265,8 @@ class Network(Seed):
         return (self.bs, self.small_bs) if self.topology == "heterogeneous" else (self.bs,)
 
 
-class Scene(Network, Role):
-    victim: Victim = Field(default_factory=Victim)
+class Scene(ExternalScene, Network, Role):
+    pass
 
 
 class Simulation(Scene):
@@ -321,26 +276,19 @@ class Simulation(Scene):
     tdd_downlink_pct: float = _within(75, 0, 100, "Downlink's share of a TDD frame (%)")
     downlink: Downlink = Field(default_factory=Downlink)
     uplink: Uplink = Field(default_factory=Uplink)
-    external_path: ExternalPath = Field(default_factory=ExternalPath)
     keep_links: bool = Field(default=True, description="Whether to store the table `link_samples`")
 
 
-class Reporting(Count, Role):
-    report_percentiles: tuple[Annotated[float, Field(ge=1e-6, le=100 - 1e-6)], ...] = Field(
-        default=(1, 5, 10, 25, 50, 75, 90, 95, 99),
-        min_length=1,
-        max_length=1000,
-        description="Rows of the table `percentiles` (%)",
-    )
+class Reporting(Count, Role, Percentiles):
+    pass
 
 
-class Assessment(Count, Role):
-    criterion: Criterion = Field(default_factory=Criterion)
+class Assessment(Count, Role, Judging):
+    pass
 
 
-class Summation(Seed, Role):
+class Summation(Seed, Role, Spreading):
     band: Band = Field(default_factory=Band)
-    victim: Victim = Field(default_factory=Victim)
 
 
 class Averaging(Role):
@@ -348,5 +296,5 @@ class Averaging(Role):
     users: Users = Field(default_factory=Users)
 
 
-class Study(Assessment, Reporting, Simulation):
+class Study(ExternalStudy, Count, Simulation):
     """All the settings."""

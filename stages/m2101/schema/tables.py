@@ -1,13 +1,11 @@
 """The tables of M.2101."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import pandas as pd
-
-from specneed.pipeline.schema.tables import Column, Fault, Table, label
-from specneed.stages.m2101.schema.settings import FARTHEST_M, HIGHEST_M
+from specneed.pipeline.schema.tables import Column, Table, label
+from specneed.stages.m2101.schema.external_settings import FARTHEST_M
+from specneed.stages.m2101.schema.external_tables import EXTERNAL_INPUTS, EXTERNAL_SAMPLES
 
 _NETWORK_M = 200_000.0  # within a network the Earth is flat
 
@@ -35,10 +33,6 @@ def _figure(name: str, unit: str, doc: str) -> Column:
     return Column(name, unit=unit, doc=doc, nullable=True)
 
 
-def _own_names(rows: pd.DataFrame) -> Iterator[Fault]:
-    yield Fault(rows["pattern"].isin(["omni", "fixed"]), "pattern", "is built in; rename it")
-
-
 SITES = Table(
     "sites",
     "The user's own base stations, one row for each sector",
@@ -53,41 +47,6 @@ SITES = Table(
     ),
     optional=True,
 )
-INTERFERERS = Table(
-    "interferers",
-    "External transmitters, for IMT as the victim",
-    (
-        label("interferer", "Its name"),
-        *_place(FARTHEST_M),
-        _number("height_m", "m", "Height or altitude", 0.1, HIGHEST_M),
-        _number("power_dbm", "dBm", "Conducted power over its whole band", -200, 150),
-        _number("gain_dbi", "dBi", "Peak gain", -100, 100),
-        _optional("frequency_mhz", "MHz", "Centre of its band; empty is IMT's", 30, 300_000),
-        _optional("bandwidth_mhz", "MHz", "Width of its band; empty is IMT's", 1e-6, 50_000),
-        _optional("aclr_db", "dB", "Leakage ratio, within one width of its band", 0, 300),
-        _optional("spurious_dbm_per_mhz", "dBm/MHz", "Emission farther out", -300, 100),
-        _optional("fdr_db", "dB", "One FDR or ACIR, for IMT's whole channel", 0, 300),
-        Column(
-            "pattern", "text", doc="omni, fixed or a pattern's name", optional=True, default="omni"
-        ),
-        _optional("beamwidth_deg", "deg", "Fixed beam: 3 dB width", 0.001, 360),
-        _optional("side_lobe_db", "dB", "Fixed beam: floor below the peak", 0, 200),
-        _optional("bearing_deg", "deg", "Clockwise from north; empty is at the centre", -360, 360),
-        _optional("elevation_deg", "deg", "Above its horizon; empty is at the centre", -90, 90),
-    ),
-    optional=True,
-)
-PATTERNS = Table(
-    "patterns",
-    "Antenna patterns of the other system, the same all round their axis",
-    (
-        label("pattern", "Its name"),
-        _number("off_axis_deg", "deg", "Angle from the axis", 0, 180, key=True),
-        _number("relative_db", "dB", "Gain less the peak gain", -300, 0),
-    ),
-    optional=True,
-    rules=(_own_names,),
-)
 PATH_LOSSES = Table(
     "path_losses",
     "Loss by distance from another tool, for the model `table`",
@@ -99,17 +58,7 @@ PATH_LOSSES = Table(
     ),
     optional=True,
 )
-SEGMENTS = Table(
-    "segments",
-    "Section 7: the places where the simulated network is repeated",
-    (
-        label("segment", "Its name"),
-        *_place(FARTHEST_M),
-        _whole("copies", "Networks there", minimum=1, maximum=10**7, optional=True, default=1),
-    ),
-    optional=True,
-)
-INPUTS = (SITES, INTERFERERS, PATTERNS, PATH_LOSSES, SEGMENTS)
+INPUTS = (SITES, PATH_LOSSES, *EXTERNAL_INPUTS)
 
 
 class Quantity(NamedTuple):
@@ -151,7 +100,6 @@ _BATCH = _whole("batch", "Batch of snapshots", key=True)
 _SNAPSHOT = _whole("snapshot", "Snapshot, from 0", key=True)
 _QUANTITY = label("quantity", "What is distributed")
 _VALUE = _figure("value", "", "In the row's unit; empty is no power at all")
-_UNIT = Column("unit", "text", doc="Unit of the value")
 _LINK = label("link", "Direction", LINK_PREFIXES)
 _EFFICIENCY = _figure("efficiency_bps_per_hz", "bit/s/Hz", "Mean of a loaded cell")
 _THROUGHPUT_LOSS = _figure("throughput_loss_pct", "%", "Mean throughput lost to the interferers")
@@ -187,15 +135,6 @@ SNAPSHOT_SAMPLES = Table(
         _figure("worst_i_over_n_db", "dB", "IMT as victim: the highest I/N of any link"),
     ),
 )
-SEGMENT_SAMPLES = Table(
-    "segment_samples",
-    "What the victim receives from one network at each segment's place",
-    (
-        _SNAPSHOT,
-        label("segment", "Segment; `network` if the study has none"),
-        _figure("interference_dbm", "dBm", "Eq. 7 or 15; empty if none"),
-    ),
-)
 HISTOGRAMS = Table(
     "histograms",
     "The figures of all links, rounded up to 0.01",
@@ -206,32 +145,7 @@ TALLIES = Table(
     "Each batch's totals, for means and warnings",
     (_BATCH, label("tally", "What"), Column("total", doc="Sum"), _whole("count", "Terms in it")),
 )
-SIMULATED = (LINK_SAMPLES, SNAPSHOT_SAMPLES, SEGMENT_SAMPLES, HISTOGRAMS, TALLIES)
-VICTIM_SAMPLES = Table(
-    "victim_samples",
-    "Aggregate interference at the victim in each snapshot",
-    (
-        _SNAPSHOT,
-        _figure("interference_dbm", "dBm", "From all segments, in its band; empty if none"),
-        _figure("i_over_n_db", "dB", "The same over its noise"),
-    ),
-)
-VICTIM_SUMMARY = Table(
-    "victim_summary",
-    "The victim's noise and mean interference",
-    (
-        Column("noise_dbm", unit="dBm", doc="kTB"),
-        _figure("mean_interference_dbm", "dBm", "Mean power"),
-        _figure("mean_error_dbm", "dBm", "Standard error of that mean, as a power"),
-        _whole("networks", "Networks that are summed"),
-    ),
-)
-PERCENTILES = Table(
-    "percentiles",
-    "Section 8: percentiles of each distribution",
-    (_QUANTITY, Column("percentile", unit="%", doc="Share at or below", key=True), _VALUE, _UNIT),
-)
-CDF = replace(PERCENTILES, name="cdf", doc="Section 8: each distribution, finely enough to plot")
+SIMULATED = (LINK_SAMPLES, SNAPSHOT_SAMPLES, HISTOGRAMS, TALLIES, *EXTERNAL_SAMPLES)
 EFFICIENCY = Table(
     "efficiency",
     "Mean spectral efficiency per cell, over the channel with its guard bands",
@@ -240,29 +154,6 @@ EFFICIENCY = Table(
         _LINK,
         _EFFICIENCY,
         _figure("interfered_bps_per_hz", "bit/s/Hz", "With the interferers; the same if none"),
-        _THROUGHPUT_LOSS,
-    ),
-)
-RESULT = Table(
-    "result",
-    "Whether the protection criterion is met",
-    (
-        label("role", "IMT's role", ("interferer", "victim", "alone")),
-        _LINK,
-        _whole("snapshots", "Snapshots"),
-        _figure("i_over_n_db", "dB", "I/N that the allowed share exceeds; empty if none"),
-        _figure("margin_db", "dB", "The criterion less that I/N"),
-        _figure("exceedance_pct", "%", "Share of the samples above the criterion"),
-        _figure("exceedance_low_pct", "%", "Lower end of its confidence interval"),
-        _figure("exceedance_high_pct", "%", "Upper end of its confidence interval"),
-        Column(
-            "verdict",
-            "text",
-            doc="Undecided if the interval holds the allowed share",
-            choices=("protected", "undecided", "exceeded"),
-            nullable=True,
-        ),
-        _EFFICIENCY,
         _THROUGHPUT_LOSS,
     ),
 )

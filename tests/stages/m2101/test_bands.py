@@ -3,7 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from specneed.stages.m2101.network import bands
-from specneed.stages.m2101.schema.settings import Band, BaseStation, Victim
+from specneed.stages.m2101.schema.external_settings import Victim
+from specneed.stages.m2101.schema.settings import Band, BaseStation
 
 # 3450 to 3550 MHz, in four sub-bands of 25 MHz.
 BAND = Band(guard_pct=0, resource_block_khz=1000)
