@@ -24,7 +24,7 @@ mutate: .venv/installed-dev
 	$(BIN)/python tools/mutate.py
 
 kills: .venv/installed
-	$(BIN)/python tools/kills.py
+	$(BIN)/python tools/kills.py $(ROUNDS)
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
