@@ -12,7 +12,7 @@ import pandas as pd
 
 from specneed.pipeline.schema.errors import CaseError, Problem
 from specneed.pipeline.schema.tables import CASE
-from specneed.stages.common.rounding import Floats, Integers
+from specneed.stages.common.rounding import Flags, Floats, Integers
 
 _MOST_CODES_PER_ROW = 16  # up to here, a table of all codes is faster than a sort
 
@@ -93,10 +93,16 @@ class Groups:
         np.maximum.at(largest, self.ids, np.asarray(values, dtype=np.float64))
         return largest
 
+    def min(self, values: npt.ArrayLike) -> Floats:
+        return -self.max(-np.asarray(values, dtype=np.float64))
+
     def argmax(self, *criteria: npt.ArrayLike) -> Integers:
         """Each group's row with the largest first criterion; later ones, then order, break ties."""
         order = np.lexsort([*(-np.asarray(each) for each in reversed(criteria)), self.ids])
         return order[np.searchsorted(self.ids[order], np.arange(self.count))].astype(np.int64)
+
+    def is_argmax(self, *criteria: npt.ArrayLike) -> Flags:
+        return self.argmax(*criteria)[self.ids] == np.arange(len(self.ids))
 
 
 def find_rows(frame: pd.DataFrame, table: pd.DataFrame, keys: Sequence[str]) -> Integers:

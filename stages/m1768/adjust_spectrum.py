@@ -3,41 +3,40 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, codes, floats, look_up
-from specneed.stages.common.rounding import NOISE, Flags, Floats
+from specneed.stages.common.rounding import NOISE, Floats, Integers
+from specneed.stages.m1768.schema import outputs as out
+from specneed.stages.m1768.schema.inputs import PLACE
 from specneed.stages.m1768.schema.labels import MICRO, PICO, RATG1
 
 NETWORK_KEYS = [CASE, "interval", "teledensity", "ratg"]
 
 
 def deployed_mhz(needed_mhz: Floats, minimum_mhz: Floats, granularity_mhz: Floats) -> Floats:
-    """Eq. 40, for a need above 0."""
+    """Eq. 40: one operator's need F > 0, raised to MinSpec and then by steps of GrnSpec, in MHz."""
     granules = np.ceil((needed_mhz * (1 - NOISE) - minimum_mhz) / granularity_mhz)
     return np.asarray(minimum_mhz + granularity_mhz * np.maximum(granules, 0))
 
 
-def _sharing_layers(spectrum: pd.DataFrame) -> Groups:
-    """Eq. 41: pico cells share with hot spots; macro shares with micro in RATG2 only."""
-    layer = codes(spectrum["layer"])
-    own_micro = (layer == MICRO) & (codes(spectrum["ratg"]) == RATG1)
-    band = np.where(layer >= PICO, PICO, own_micro * MICRO)
-    return Groups(spectrum.assign(band=band), [*NETWORK_KEYS, "band"])
+def bands(ratg: Integers, layer: Integers) -> Integers:
+    """Eq. 41: layers with one number use the same spectrum, so only the largest counts.
+
+    Pico cells share with hot spots. Macro shares with micro in RATG2 (41b), not in RATG1 (41a).
+    """
+    return np.where(layer >= PICO, PICO, ((layer == MICRO) & (ratg == RATG1)) * MICRO)
 
 
-def _marked(rows: np.ndarray, count: int) -> Flags:
-    marks = np.zeros(count, dtype=bool)
-    marks[rows] = True
-    return marks
+def guard_bands_mhz(operators: Floats, guard_band_mhz: Floats) -> Floats:
+    """Eq. 43 adds (N_o - 1) · G, in MHz."""
+    return (operators - 1) * guard_band_mhz
 
 
 def adjust_spectrum(spectrum: pd.DataFrame, radio: pd.DataFrame, ratgs: pd.DataFrame) -> Frames:
     sizes = look_up(spectrum, radio, ["ratg", "layer"], "radio")
-    minimum_mhz, granularity_mhz = (
-        floats(sizes, "min_deployment_mhz"),
-        floats(sizes, "granularity_mhz"),
-    )
+    minimum_mhz = floats(sizes, "min_deployment_mhz")
+    granularity_mhz = floats(sizes, "granularity_mhz")
     networks = Groups(spectrum, NETWORK_KEYS)
     market = look_up(networks.keys, ratgs, ["ratg"], "ratgs")
     operators = floats(market, "operators")
@@ -45,11 +44,12 @@ def adjust_spectrum(spectrum: pd.DataFrame, radio: pd.DataFrame, ratgs: pd.DataF
     needed = layer_mhz / operators[networks.ids]  # eq. 39
     deployed = deployed_mhz(needed, minimum_mhz, granularity_mhz)
 
-    bands = _sharing_layers(spectrum)
-    counted = _marked(bands.argmax(deployed, needed), len(spectrum))  # eq. 41
-    most_needed = _marked(bands.argmax(needed), len(spectrum))
+    band = bands(codes(spectrum["ratg"]), codes(spectrum["layer"]))
+    sharing = Groups(spectrum.assign(band=band), [*NETWORK_KEYS, "band"])
+    counted = sharing.is_argmax(deployed, needed)
+    most_needed = sharing.is_argmax(needed)
     all_operators_mhz = networks.sum(deployed * counted) * operators  # eq. 42
-    guard_mhz = (operators - 1) * floats(market, "guard_band_mhz")
+    guard_mhz = guard_bands_mhz(operators, floats(market, "guard_band_mhz"))
     traffic_mhz = networks.sum(floats(spectrum, "traffic_mhz") * counted)
     sized_mhz = networks.sum(layer_mhz * counted)
     return {
@@ -62,7 +62,7 @@ def adjust_spectrum(spectrum: pd.DataFrame, radio: pd.DataFrame, ratgs: pd.DataF
         ),
         "adjusted": networks.keys.assign(
             operators=operators,
-            spectrum_mhz=all_operators_mhz + guard_mhz,  # eq. 43
+            spectrum_mhz=all_operators_mhz + guard_mhz,
             traffic_mhz=traffic_mhz,
             headroom_mhz=sized_mhz - traffic_mhz,
             deployment_mhz=all_operators_mhz - sized_mhz,
@@ -70,3 +70,16 @@ def adjust_spectrum(spectrum: pd.DataFrame, radio: pd.DataFrame, ratgs: pd.DataF
             unrounded_mhz=networks.sum(layer_mhz * most_needed) + guard_mhz,
         ),
     }
+
+
+ADJUST_SPECTRUM = Step(
+    adjust_spectrum,
+    inputs={
+        "spectrum": ALL,
+        "radio": ("min_deployment_mhz", "granularity_mhz"),
+        "ratgs": ("operators", "guard_band_mhz"),
+    },
+    outputs=(out.DEPLOYMENT, out.ADJUSTED),
+    per=PLACE,
+    equations="39-43",
+)

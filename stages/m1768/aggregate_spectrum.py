@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, codes, find_rows, floats, labelled, look_up, notes
-from specneed.stages.common.rounding import NOISE, Integers
+from specneed.stages.common.rounding import NOISE, Flags
 from specneed.stages.m1768.plausibility import implausible, implied_traffic
+from specneed.stages.m1768.schema import outputs as out
+from specneed.stages.m1768.schema import volume_tables as volume
 from specneed.stages.m1768.schema.labels import SCOPES, TERMS, TERMS_OF_SCOPE
-from specneed.stages.m1768.schema.outputs import PARTS
 from specneed.stages.m1768.schema.settings import AggregationSettings
 from specneed.stages.m1768.spectrum_efficiency import rate_efficiency
 
@@ -25,17 +26,17 @@ def _terms(adjusted: pd.DataFrame, ratgs: pd.DataFrame, fsu_margin: float) -> pd
     term = np.concatenate([ratg, np.where(pooled, _POOL, _POOL + 1 + ratg)])
     twice = pd.concat([adjusted, adjusted], ignore_index=True).assign(term=labelled(term, TERMS))
     groups = Groups(twice, [CASE, "region", "term", "interval", "teledensity"])
-    sums = {name: groups.sum(twice[name]) for name in (*_FIGURES, *PARTS)}
+    sums = {name: groups.sum(twice[name]) for name in (*_FIGURES, *out.PARTS)}
     margin = np.where(codes(groups.keys["term"]) == _POOL, fsu_margin, 1)
     sums["fsu_margin_mhz"] = sums["spectrum_mhz"] * (margin - 1)
     return groups.keys.assign(**{**sums, **{name: sums[name] * margin for name in _FIGURES}})
 
 
-def _largest(terms: pd.DataFrame, groups: Groups) -> Integers:
+def _is_peak(terms: pd.DataFrame, groups: Groups) -> Flags:
     """Each group's peak. Rounding makes ties common; the one with more need explains it best."""
     mhz = floats(terms, "spectrum_mhz")
     at_peak = mhz >= groups.max(mhz)[groups.ids] * (1 - NOISE)
-    return groups.argmax(at_peak.astype(int), terms["unrounded_mhz"])
+    return groups.is_argmax(at_peak.astype(int), terms["unrounded_mhz"])
 
 
 def _totals(terms: pd.DataFrame, places: pd.DataFrame) -> pd.DataFrame:
@@ -68,9 +69,8 @@ def aggregate_spectrum(
     settings: AggregationSettings,
 ) -> Frames:
     terms = _terms(adjusted, ratgs, settings.fsu_margin)
-    peaks = terms.take(_largest(terms, Groups(terms, [CASE, "region", "term"])))  # eq. 44-49
-    sets_result = np.zeros(len(peaks), dtype=bool)
-    sets_result[_largest(peaks, Groups(peaks, [CASE, "term"]))] = True  # eq. 50, 51
+    peaks = terms[_is_peak(terms, Groups(terms, [CASE, "region", "term"]))]  # eq. 44-49
+    sets_result = _is_peak(peaks, Groups(peaks, [CASE, "term"]))  # eq. 50, 51
     # `users` has every region of the market, also one that needs no spectrum.
     result = _totals(terms, Groups(users, [CASE]).keys)
     implied = implied_traffic(balance, users, usage, calibration, settings.plausibility)
@@ -84,3 +84,27 @@ def aggregate_spectrum(
         "plausibility": implied,
         NOTES: notes(implausible(implied, settings.plausibility)),
     }
+
+
+AGGREGATE_SPECTRUM = Step(
+    aggregate_spectrum,
+    inputs={
+        "adjusted": ALL,
+        "ratgs": ("fsu",),
+        "balance": ALL,
+        "users": ALL,
+        "usage": volume.BUSY_HOUR_COLUMNS,
+        "calibration": volume.BUSY_HOUR_COLUMNS,
+    },
+    outputs=(
+        out.PEAKS,
+        out.BY_REGION,
+        out.RESULT,
+        out.SUFFICIENCY,
+        out.PLAUSIBILITY,
+        out.UTILISATION,
+    ),
+    per=("year",),
+    settings=AggregationSettings,
+    equations="44-53",
+)

@@ -4,11 +4,19 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, describe, floats, look_up, refuse
+from specneed.stages.common.rounding import Floats
+from specneed.stages.m1768.schema import outputs as out
+from specneed.stages.m1768.schema.inputs import PLACE
 
 EFFICIENCY_KEYS = ["ratg", "teledensity", "layer"]
+
+
+def needed_mhz(capacity_kbps: Floats, efficiency_bps_hz: Floats) -> Floats:
+    """Eq. 37: F = C / η, in MHz."""
+    return capacity_kbps * (1e-3 / efficiency_bps_hz)
 
 
 def efficiencies(cells: pd.DataFrame, efficiency: pd.DataFrame) -> pd.DataFrame:
@@ -35,14 +43,23 @@ def compute_spectrum(capacity: pd.DataFrame, efficiency: pd.DataFrame) -> Frames
     used = efficiencies(capacity, efficiency)
     multicast = (capacity["mode"] == "multicast").to_numpy()
     kbps = floats(capacity, "circuit_kbps") + floats(capacity, "packet_kbps")  # eq. 36
-    mhz_per_kbps = 1e-3 / floats(used, "bps_hz")  # eq. 37
+    bps_hz = floats(used, "bps_hz")
     layers = Groups(capacity, [CASE, "interval", "teledensity", "ratg", "layer"])
     spectrum = layers.keys.assign(
         unicast_kbps=layers.sum(kbps * ~multicast),  # eq. 34, 35
         multicast_kbps=layers.sum(kbps * multicast),
         unicast_bps_hz=layers.max(used["unicast_bps_hz"]),
         multicast_bps_hz=layers.max(used["multicast_bps_hz"]),
-        traffic_mhz=layers.sum(floats(capacity, "carried_kbps") * mhz_per_kbps),
-        spectrum_mhz=layers.sum(kbps * mhz_per_kbps),  # eq. 38
+        traffic_mhz=layers.sum(needed_mhz(floats(capacity, "carried_kbps"), bps_hz)),
+        spectrum_mhz=layers.sum(needed_mhz(kbps, bps_hz)),  # eq. 38
     )
     return {"spectrum": spectrum}
+
+
+COMPUTE_SPECTRUM = Step(
+    compute_spectrum,
+    inputs={"capacity": ALL, "efficiency": ALL},
+    outputs=(out.SPECTRUM,),
+    per=PLACE,
+    equations="34-38",
+)

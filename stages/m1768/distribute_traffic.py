@@ -1,12 +1,12 @@
 """Step 2: traffic goes to RATGs and layers (eq. 9-19)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import (
     Groups,
@@ -21,21 +21,35 @@ from specneed.stages.common.joins import (
 from specneed.stages.common.rounding import Floats, Integers
 from specneed.stages.m1768.aggregate_market import DEMAND_KEYS
 from specneed.stages.m1768.schema import labels
+from specneed.stages.m1768.schema import outputs as out
+from specneed.stages.m1768.schema.inputs import PLACE
+from specneed.stages.m1768.schema.labels import LAYERS, RATG_SETS
 from specneed.stages.m1768.shares import capable, dense, layer_shares, ratg_sets, widest_layers
 
 CELL_KEYS = [CASE, "interval", "teledensity", "ratg", "layer", "direction", "mode"]
-_SECONDS_PER_HOUR = 3600
 
 
-def _gaps(
-    table: str, case: Integers, **keys: tuple[Integers, Sequence[str]]
-) -> list[tuple[int, Problem]]:
-    """Problems for the parameter rows that the traffic needs, from each key's codes and labels."""
-    found = []
-    for row in np.unique(np.column_stack([case, *(key[0] for key in keys.values())]), axis=0):
-        named = (texts[i] for (_, texts), i in zip(keys.values(), row[1:], strict=True))
-        found.append((row[0], missing_row(table, list(keys), named)))
-    return found
+def arrivals_per_s(users_per_km2: Floats, sessions_per_hour: Floats) -> Floats:
+    """Eq. 15 before the share ξ: P = U · Q, in sessions per second and km²."""
+    return users_per_km2 * sessions_per_hour / 3600
+
+
+def offered_erlang(sessions_per_s: Floats, duration_s: Floats) -> Floats:
+    """A term of eq. 17: ρ = P · μ, in Erl."""
+    return sessions_per_s * duration_s
+
+
+def offered_kbps(erlang: Floats, bit_rate_kbps: Floats) -> Floats:
+    """A term of eq. 19: T = P · μ · r, in kbit/s."""
+    return erlang * bit_rate_kbps
+
+
+def _gaps(table: str, case: Integers, **keys: object) -> list[tuple[int, Problem]]:
+    """Problems for the parameter rows that the traffic needs, from each key's labels."""
+    if not len(case):
+        return []
+    rows = pd.DataFrame({CASE: case, **keys}).drop_duplicates().sort_values([CASE, *keys])
+    return [(at, missing_row(table, list(keys), named)) for at, *named in rows.to_numpy()]
 
 
 def _distribution_ratios(
@@ -52,12 +66,8 @@ def _distribution_ratios(
     covered = dense(coverage, ["environment", "layer"], coverage["coverage_pct"] / 100, cases)
     covered = covered[case, environment]
     rows, layers = np.nonzero(np.isnan(covered) & could.any(axis=1))
-    gaps = _gaps(
-        "coverage",
-        case[rows],
-        environment=(environment[rows], labels.ENVIRONMENTS),
-        layer=(layers, labels.LAYERS),
-    )
+    environments = demand["environment"].array[rows]
+    gaps = _gaps("coverage", case[rows], environment=environments, layer=labelled(layers, LAYERS))
     available = could & (covered > 0)[:, None, :]
     sets = ratg_sets(available)
     by_layer = layer_shares(
@@ -71,7 +81,7 @@ def _distribution_ratios(
     split_pct = np.nan_to_num(dense(split, ["available", "ratg"], split["share_pct"], cases))
     listed = split_pct.sum(axis=2)[case[:, None], sets] > 0
     rows, layers = np.nonzero((by_layer > 0) & ~listed)
-    refuse(gaps + _gaps("split", case[rows], available=(sets[rows, layers], labels.RATG_SETS)))
+    refuse(gaps + _gaps("split", case[rows], available=labelled(sets[rows, layers], RATG_SETS)))
     by_ratg = (split_pct / 100)[case[:, None], sets].transpose(0, 2, 1)
     ratios = by_ratg * by_layer[:, None, :]
     ratios[multicast] = widest_layers(available[multicast])
@@ -79,25 +89,13 @@ def _distribution_ratios(
     return ratios, unserved
 
 
-def _cell_traffic(flows: pd.DataFrame, cells: pd.DataFrame, cases: int) -> pd.DataFrame:
+def _cell_traffic(flows: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
     """Eq. 16, 17 and 19. Multicast is per cell already, so no area applies."""
     flows = flows[codes(flows["ratg"]) <= labels.RATG2]
-    case, teledensity, layer = (
-        flows[CASE].to_numpy(),
-        codes(flows["teledensity"]),
-        codes(flows["layer"]),
-    )
-    area_km2 = dense(cells, ["teledensity", "layer"], cells["area_km2"], cases)
-    scale = np.where(flows["mode"] == "multicast", 1, area_km2[case, teledensity, layer])
-    absent = np.isnan(scale)
-    refuse(
-        _gaps(
-            "cells",
-            case[absent],
-            teledensity=(teledensity[absent], labels.TELEDENSITIES),
-            layer=(layer[absent], labels.LAYERS),
-        )
-    )
+    unicast = (flows["mode"] == "unicast").to_numpy()
+    scale = np.ones(len(flows))
+    places = flows.loc[unicast, [CASE, "teledensity", "layer"]]
+    scale[unicast] = floats(look_up(places, cells, ["teledensity", "layer"], "cells"), "area_km2")
     groups = Groups(flows, [*CELL_KEYS, "category"])
     return groups.keys.assign(
         offered_erlang=groups.sum(scale * floats(flows, "erlang")),
@@ -150,13 +148,13 @@ def distribute_traffic(
     radio: pd.DataFrame,
     split: pd.DataFrame,
 ) -> Frames:
-    tables = (demand, coverage, cells, radio, split)
+    tables = (demand, coverage, radio, split)
     cases = max(int(table[CASE].to_numpy().max(initial=0)) for table in tables) + 1
     ratios, unserved_share = _distribution_ratios(demand, coverage, radio, split, cases)
     users = np.where(demand["mode"] == "multicast", 1, floats(demand, "users_per_km2"))
-    sessions_per_s = users * floats(demand, "sessions_per_hour") / _SECONDS_PER_HOUR
-    erlang = sessions_per_s * floats(demand, "duration_s")
-    kbps = erlang * floats(demand, "bit_rate_kbps")
+    sessions_per_s = arrivals_per_s(users, floats(demand, "sessions_per_hour"))
+    erlang = offered_erlang(sessions_per_s, floats(demand, "duration_s"))
+    kbps = offered_kbps(erlang, floats(demand, "bit_rate_kbps"))
 
     teledensity = look_up(demand, environments, ["environment"], "environments")["teledensity"]
     keys = demand[DEMAND_KEYS].assign(teledensity=teledensity)
@@ -165,7 +163,7 @@ def distribute_traffic(
     flows = keys.take(rows).reset_index(drop=True)
     flows = flows.assign(
         ratg=labelled(ratgs, labels.RATGS),
-        layer=labelled(layers, labels.LAYERS),
+        layer=labelled(layers, LAYERS),
         share_pct=100 * shares,
         erlang=shares * erlang[rows],  # eq. 15
         kbps=shares * kbps[rows],
@@ -173,9 +171,25 @@ def distribute_traffic(
     unserved = keys.assign(unserved_pct=100 * unserved_share)[unserved_share > 0]
     return {
         "distribution": flows,
-        "traffic": _cell_traffic(flows, cells, cases),
+        "traffic": _cell_traffic(flows, cells),
         "offloaded": _offloaded(flows),
         "unserved": unserved,
         "balance": _balance(keys, kbps, ratios, unserved_share),
         NOTES: notes(_unserved_notes(unserved)),
     }
+
+
+DISTRIBUTE_TRAFFIC = Step(
+    distribute_traffic,
+    inputs={
+        "demand": ALL,
+        "environments": ("teledensity",),
+        "coverage": ALL,
+        "cells": ALL,
+        "radio": ("data_rate_mbps", "max_mobility", "multicast"),
+        "split": ALL,
+    },
+    outputs=(out.DISTRIBUTION, out.TRAFFIC, out.OFFLOADED, out.UNSERVED, out.BALANCE),
+    per=PLACE,
+    equations="9-19",
+)

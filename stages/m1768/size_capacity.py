@@ -4,19 +4,31 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, codes, describe, floats, look_up, refuse
 from specneed.stages.common.rounding import Flags, Floats, Integers, ceiling
 from specneed.stages.m1768.distribute_traffic import CELL_KEYS
+from specneed.stages.m1768.schema import outputs as out
+from specneed.stages.m1768.schema.inputs import PLACE
 from specneed.stages.m1768.schema.labels import CATEGORIES
 from specneed.stages.m1768.schema.settings import CapacitySettings
-from specneed.stages.teletraffic.kaufman_roberts import fewest_channels
+from specneed.stages.teletraffic.kaufman_roberts import fewest_channels, load_compiled_solver
 from specneed.stages.teletraffic.priority_queue import capacity_for_delay_bps
 
 MOST_CHANNELS_PER_CELL = 10**8
 MOST_CHANNELS_PER_CALL = 10**7
 _MOST_CHANNELS_UNCOMPILED = 3_000  # in a whole case; about 3 ms of plain Python
+
+
+def call_widths(bit_rate_kbps: Floats, channel_kbps: float) -> Floats:
+    """Eq. 24: ν_n = ⌈r_n / r⌉, the channels that one call takes."""
+    return np.maximum(ceiling(bit_rate_kbps / channel_kbps), 1)
+
+
+def packets_per_s(load_bps: Floats, packet_bits: Floats) -> Floats:
+    """Eq. 27: λ_n = T_n / s_n, in packets per second."""
+    return load_bps / packet_bits
 
 
 def _refuse_beyond_limits(cells: Groups, busy_channels: Floats, widest: Floats) -> None:
@@ -43,7 +55,7 @@ def _circuit(
     """κ of each cell (eq. 25); ν_n (eq. 24) and B_n (eq. 22) of each row, or NaN."""
     erlangs = floats(traffic, "offered_erlang")
     rate_kbps = floats(traffic, "offered_kbps") / erlangs  # eq. 18
-    widths = np.where(rows, np.maximum(ceiling(rate_kbps / channel_kbps), 1), 0)
+    widths = np.where(rows, call_widths(rate_kbps, channel_kbps), 0)
     busy_channels, widest = cells.sum(erlangs * widths), cells.max(widths)
     _refuse_beyond_limits(cells, busy_channels, widest)
     # Chosen by case, so that a case's last digits do not depend on its batch.
@@ -74,8 +86,8 @@ def _packet_kbps(
     loads_bps = np.zeros((cells.count, len(CATEGORIES) + 1))
     loads_bps[cell, category + 1] = load_bps
     higher_bps = loads_bps.cumsum(axis=1)[cell, category]
-    packets_per_s = load_bps / packet_bits  # eq. 27
-    moments = np.bincount(cell, packets_per_s * moment_bits2).astype(np.float64)[cell]
+    own_moments = packets_per_s(load_bps, packet_bits) * moment_bits2
+    moments = np.bincount(cell, own_moments).astype(np.float64)[cell]
     needed_kbps = np.full(len(rows), np.nan)
     needed_kbps[rows] = (
         capacity_for_delay_bps(load_bps, higher_bps, moments, packet_bits, delay_s) / 1000
@@ -107,3 +119,15 @@ def size_capacity(
             carried_kbps=cells.sum(carried_kbps),
         ),
     }
+
+
+SIZE_CAPACITY = Step(
+    size_capacity,
+    inputs={"traffic": ALL, "categories": ALL},
+    outputs=(out.REQUIREMENTS, out.CAPACITY),
+    per=PLACE,
+    settings=CapacitySettings,
+    equations="20-33",
+    rows_per_partition=60_000,
+    warm_up=load_compiled_solver,
+)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import CaseError, Problem
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, ALL_WITH_ROW, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE, ROW, Column, Table
 from specneed.stages.common.joins import Groups, find_rows, labelled, missing_rows, notes, refuse
 from specneed.stages.common.rounding import NOISE, Flags
@@ -15,7 +15,7 @@ from specneed.stages.m1768.aggregate_market import aggregate_market
 from specneed.stages.m1768.compute_spectrum import efficiencies
 from specneed.stages.m1768.distribute_traffic import distribute_traffic
 from specneed.stages.m1768.schema import labels
-from specneed.stages.m1768.schema.inputs import wrong_split_sum
+from specneed.stages.m1768.schema.inputs import PARAMETERS, PLACE, wrong_split_sum
 from specneed.stages.m1768.shares import dense
 
 _Found = list[tuple[int, Problem]]
@@ -31,7 +31,7 @@ GAPS = Table(
 def check_split(market: pd.DataFrame, split: pd.DataFrame) -> Frames:
     """The shares of each set of RATGs add up to 100 %. `market` only says which cases exist."""
     sets = Groups(split, [CASE, "available"])
-    totals = sets.keys.assign(total=sets.sum(split["share_pct"]), row=-sets.max(-split[ROW]))
+    totals = sets.keys.assign(total=sets.sum(split["share_pct"]), row=sets.min(split[ROW]))
     wrong = totals[np.abs(totals["total"] - 100) > 100 * NOISE]
     refuse(
         (
@@ -139,3 +139,17 @@ def check_needed_rows(gaps: pd.DataFrame, market: pd.DataFrame, **tables: pd.Dat
         efficiencies(traffic, tables["efficiency"])
     refuse(found)
     return {}
+
+
+_TABLES = {table.name: ALL for table in PARAMETERS} | {"ratgs": ("ratg",)}
+CHECK_PARAMETERS = (
+    Step(check_split, inputs={"market": PLACE, "split": ALL_WITH_ROW}, per=PLACE),
+    Step(check_macro_coverage, inputs={"market": PLACE, "coverage": ALL}, per=PLACE),
+    Step(find_gaps, inputs={"market": PLACE, **_TABLES}, outputs=(GAPS,), per=PLACE),
+    Step(
+        check_needed_rows,
+        inputs={"gaps": ALL, "market": ALL, **_TABLES},
+        per=PLACE,
+        rows_per_partition=50,
+    ),
+)

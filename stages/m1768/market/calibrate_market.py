@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem, suggest
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, ALL_WITH_ROW, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE, ROW
 from specneed.stages.common.joins import Groups, find_rows, floats, look_up, notes, refuse
 from specneed.stages.common.rounding import Integers
@@ -16,6 +16,8 @@ from specneed.stages.m1768.market.volumes import (
     busy_hours_per_month,
     calibration_rows,
 )
+from specneed.stages.m1768.schema import volume_tables as volume
+from specneed.stages.m1768.schema.inputs import PLACE
 
 TRAFFIC_COLUMNS = ("users_per_km2", "sessions_per_hour", "duration_s", "bit_rate_kbps")
 _MOST_USUAL_FACTOR = 100
@@ -94,3 +96,25 @@ def calibrate_market(market: pd.DataFrame, calibration_factors: pd.DataFrame) ->
     factor = floats(calibration_factors, "factor")[market[CASE].to_numpy()]
     sessions = floats(market, "sessions_per_hour") * np.where(market["multicast"], 1, factor)
     return {"market": market.assign(sessions_per_hour=sessions)}
+
+
+MEASURE_MARKET = Step(
+    measure_market,
+    inputs={"market": ALL, "areas": ALL},
+    outputs=(volume.VOLUMES,),
+    per=PLACE,
+    when="calibration",
+)
+FIND_FACTORS = Step(
+    find_factors,
+    inputs={"volumes": ALL, "calibration": ALL_WITH_ROW},
+    outputs=(volume.FACTORS,),
+    when="calibration",
+)
+CALIBRATE_MARKET = Step(
+    calibrate_market,
+    inputs={"market": ALL, "calibration_factors": ALL},
+    outputs=(volume.CALIBRATED_MARKET,),
+    per=PLACE,
+    when="calibration",
+)

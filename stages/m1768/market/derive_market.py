@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, ALL_WITH_ROW, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE, ROW
 from specneed.stages.common.joins import (
     Groups,
@@ -19,7 +19,8 @@ from specneed.stages.common.joins import (
 )
 from specneed.stages.common.rounding import NOISE, at_most
 from specneed.stages.m1768.market.volumes import KBIT_PER_GB, busy_hours_per_month
-from specneed.stages.m1768.schema.inputs import MOBILITY_COLUMNS
+from specneed.stages.m1768.schema import volume_tables as volume
+from specneed.stages.m1768.schema.inputs import MOBILITY_COLUMNS, PLACE
 
 _PLACE = [CASE, "environment"]
 
@@ -37,7 +38,7 @@ def _mixes(projection: pd.DataFrame, applications: pd.DataFrame) -> pd.DataFrame
 def _faults(projection: pd.DataFrame, mixes: pd.DataFrame) -> Iterator[tuple[int, Problem]]:
     groups = Groups(mixes, _PLACE)
     yield from missing_rows(projection, groups.keys, ["environment"], "applications")
-    totals, first_rows = groups.sum(mixes["share_pct"]), -groups.max(-mixes[ROW])
+    totals, first_rows = groups.sum(mixes["share_pct"]), groups.min(mixes[ROW])
     for at in np.flatnonzero(np.abs(totals - 100) > 100 * NOISE):
         cause = f"the shares of this row's mix add up to {totals[at]:.10g}; make them add up to 100"
         problem = Problem(cause, table="applications", row=int(first_rows[at]), column="share_pct")
@@ -50,7 +51,7 @@ def _unequal_areas(
     teledensity = look_up(projection, environments, ["environment"], "environments")["teledensity"]
     groups = Groups(projection.assign(teledensity=teledensity), [CASE, "teledensity"])
     area_km2 = floats(projection, "area_km2")
-    unequal = groups.keys[~at_most(groups.max(area_km2), -groups.max(-area_km2))]
+    unequal = groups.keys[~at_most(groups.max(area_km2), groups.min(area_km2))]
     for case, name in unequal.itertuples(index=False):
         yield (
             case,
@@ -90,3 +91,17 @@ def derive_market(
         **{name: moving[name] for name in MOBILITY_COLUMNS},
     )
     return {"market": market, NOTES: notes(_unequal_areas(projection, environments))}
+
+
+DERIVE_MARKET = Step(
+    derive_market,
+    inputs={
+        "projection": ALL,
+        "applications": ALL_WITH_ROW,
+        "mobility": ALL,
+        "environments": ("teledensity",),
+    },
+    outputs=(volume.DERIVED_MARKET,),
+    per=PLACE,
+    when="usage",
+)

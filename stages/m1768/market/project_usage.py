@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, floats, refuse
 from specneed.stages.m1768.market.volumes import GB_PER_PB, usage_rows
+from specneed.stages.m1768.schema import volume_tables as volume
 from specneed.stages.m1768.schema.settings import MOST_YEARS, YearSettings
 
 
@@ -46,3 +47,12 @@ def project_usage(usage: pd.DataFrame, settings: YearSettings) -> Frames:
         pb_per_month=subscribers * gb_per_subscriber / GB_PER_PB,
     )
     return {"projection": projection}
+
+
+PROJECT_USAGE = Step(
+    project_usage,
+    inputs={"usage": ALL},
+    outputs=(volume.PROJECTION,),
+    settings=YearSettings,
+    when="usage",
+)

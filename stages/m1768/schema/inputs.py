@@ -18,6 +18,7 @@ from specneed.pipeline.schema.tables import (
 from specneed.stages.common.rounding import NOISE, at_most
 from specneed.stages.m1768.schema import labels
 
+PLACE = ("region", "year")  # one case
 INTERVAL = label("interval", "Time interval t")
 CATEGORY = label("category", "Service category n", labels.CATEGORIES)
 ENVIRONMENT = label("environment", "Service environment m", labels.ENVIRONMENTS)
@@ -120,7 +121,7 @@ MARKET = Table(
         _percent("high_pct", "Share at 4-100 km/h"),
         _percent("super_high_pct", "Share over 100 km/h"),
     ),
-    per=("region", "year"),
+    per=PLACE,
     rules=(mobility_adds_up,),
 )
 CATEGORIES = parameter_table(

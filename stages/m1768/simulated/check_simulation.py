@@ -6,11 +6,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, ALL_WITH_ROW, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE, ROW
 from specneed.stages.common.joins import describe, find_rows, floats, notes, refuse
 from specneed.stages.m1768.compute_spectrum import EFFICIENCY_KEYS
+from specneed.stages.m1768.schema.inputs import PLACE
 from specneed.stages.m1768.simulated.settings import Simulating, SimulationBlock
+from specneed.stages.m1768.simulated.tables import LAYERS
 from specneed.stages.m2101.check_study import check_study
 from specneed.stages.m2101.schema.settings import Study
 
@@ -81,3 +83,12 @@ def check_layers(
     return {
         NOTES: notes(_other_cell_sizes(simulation_layers, cells, network.macro.site_distance_m))
     }
+
+
+CHECK_LAYERS = Step(
+    check_layers,
+    inputs={"market": PLACE, LAYERS.name: ALL_WITH_ROW, "efficiency": ALL, "cells": ALL},
+    per=PLACE,
+    settings=Simulating,
+    when=LAYERS.name,
+)

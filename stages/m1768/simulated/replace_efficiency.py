@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, describe, find_rows, floats, look_up, notes, refuse
 from specneed.stages.m1768.compute_spectrum import EFFICIENCY_KEYS
+from specneed.stages.m1768.schema.inputs import PLACE
+from specneed.stages.m1768.simulated.tables import EFFICIENCY, LAYERS, REPLACED
 
 
 def _doubts(layers: pd.DataFrame, capacity: pd.DataFrame) -> Iterator[tuple[int, str, str]]:
@@ -52,3 +54,17 @@ def replace_efficiency(
         "replaced_efficiency": replaced,
         NOTES: notes(_doubts(layers, capacity)),
     }
+
+
+REPLACE_EFFICIENCY = Step(
+    replace_efficiency,
+    inputs={
+        "capacity": ("mode",),
+        "efficiency": ALL,
+        LAYERS.name: ALL,
+        "simulation_efficiency": ALL,
+    },
+    outputs=(EFFICIENCY, REPLACED),
+    per=PLACE,
+    when=LAYERS.name,
+)
