@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE, YEAR, Column, Table, label
 from specneed.stages.common.joins import Groups, floats
 from specneed.stages.common.rounding import at_most
 
+PLACE = ("region", "year")  # one case
 TOTAL = "total"
 SCOPE_TOTAL = label("scope", "What the row adds up", [TOTAL])
 UNROUNDED_MHZ = Column("unrounded_mhz", unit="MHz", doc="The same without rounding any count up")
@@ -39,3 +40,8 @@ def pick_largest_region(by_region: pd.DataFrame) -> Frames:
         largest_region=by_region["region"].array[largest],
     )
     return {"result": result}
+
+
+PICK_LARGEST_REGION = Step(
+    pick_largest_region, inputs={"by_region": ALL}, outputs=(RESULT,), per=("year",)
+)

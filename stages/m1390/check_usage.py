@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, ALL_WITH_ROW, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import notes, refuse
+from specneed.stages.common.regions import PLACE
 from specneed.stages.common.row_checks import row_problems, unknown_labels
 from specneed.stages.m1390.estimate_traffic import in_each_direction
 from specneed.stages.m1390.settings import Operators
@@ -59,3 +60,11 @@ def _beta_notes(
         "target; give the setting `beta` to use another value"
     )
     yield from ((case, "beta", message) for case in services.loc[other_target, CASE])
+
+
+CHECK_USAGE = Step(
+    check_usage,
+    inputs={"cases": ALL, "usage": ALL_WITH_ROW, "environments": ALL, "services": ALL},
+    per=PLACE,
+    settings=Operators,
+)

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, floats, look_up, notes, refuse
+from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import Floats, at_most, ratio
+from specneed.stages.m1390 import tables
 from specneed.stages.m1390.settings import Band
 from specneed.stages.m1390.size_spectrum import mhz_per_channel
 from specneed.stages.m1390.sum_spectrum import adjustment, speech_erlang
@@ -76,3 +78,13 @@ def _refuse_unbounded(cases: pd.DataFrame, band_mhz: float) -> None:
         f"{MOST_ERLANG:,.0f} Erl per group; check the unit and the usage, or leave the setting out"
     )
     refuse((case, Problem(cause)) for case in cases[CASE])
+
+
+COUNT_USERS = Step(
+    count_users,
+    inputs={"spectrum": ALL, "traffic": ALL},
+    outputs=(tables.SERVED,),
+    per=PLACE,
+    settings=Band,
+    equations="6-14, inverted",
+)

@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import codes, describe, floats, labelled, look_up, refuse
-from specneed.stages.common.rounding import Floats
+from specneed.stages.common.regions import PLACE
+from specneed.stages.common.rounding import Floats, Integers
+from specneed.stages.m1390 import tables
 from specneed.stages.m1390.settings import Reuse
 from specneed.stages.m1390.tables import CELL_SHAPES, DIRECTIONS
 from specneed.stages.teletraffic.erlang_b import MOST_ERLANG
@@ -20,10 +22,25 @@ _AREA_PER_RADIUS_SQUARED = {
 }
 
 
-def cell_area_km2(shape: pd.Series, radius_m: Floats) -> Floats:
-    """Eq. 2-5: Cell_Area_e."""
+def cell_area_km2(shape: Integers, radius_m: Floats) -> Floats:
+    """Eq. 2-5: Cell_Area_e in km², from R and each shape's position in CELL_SHAPES."""
     factors = np.array([_AREA_PER_RADIUS_SQUARED[name] for name in CELL_SHAPES])
-    return np.asarray(factors[codes(shape)] * (radius_m / 1000) ** 2)
+    return np.asarray(factors[shape] * (radius_m / 1000) ** 2)
+
+
+def users_per_cell(people_per_km2: Floats, penetration_pct: Floats, area_km2: Floats) -> Floats:
+    """Eq. 6: the users of a service in one cell."""
+    return people_per_km2 * penetration_pct / 100 * area_km2
+
+
+def call_seconds(calls_per_hour: Floats, duration_s: Floats, activity: Floats) -> Floats:
+    """Eq. 7: one user's traffic in the busy hour, in call·s."""
+    return calls_per_hour * duration_s * activity
+
+
+def group_erlang(user_call_s: Floats, users: Floats, group_size: Floats) -> Floats:
+    """Eq. 8 and 9: the traffic of a group of cells, in Erl."""
+    return user_call_s * users * group_size / 3600
 
 
 def in_each_direction(usage: pd.DataFrame) -> pd.DataFrame:
@@ -36,12 +53,15 @@ def in_each_direction(usage: pd.DataFrame) -> pd.DataFrame:
 def estimate_traffic(
     cases: pd.DataFrame, environments: pd.DataFrame, usage: pd.DataFrame, settings: Reuse
 ) -> Frames:
-    """Users per cell (eq. 6); call·s per user (eq. 7) and cell (eq. 8); Erl per group (eq. 9)."""
     rows = in_each_direction(usage)
     cells = look_up(rows, environments, ["environment"], "environments")
-    area_km2 = cell_area_km2(cells["cell_shape"], floats(cells, "radius_m"))
-    users = cells["people_per_km2"] * rows["penetration_pct"] / 100 * area_km2
-    user_call_s = rows["calls_per_hour"] * rows["duration_s"] * rows["activity"]
+    area_km2 = cell_area_km2(codes(cells["cell_shape"]), floats(cells, "radius_m"))
+    users = users_per_cell(
+        floats(cells, "people_per_km2"), floats(rows, "penetration_pct"), area_km2
+    )
+    user_call_s = call_seconds(
+        *(floats(rows, name) for name in ("calls_per_hour", "duration_s", "activity"))
+    )
     group_size = rows["group_size"].fillna(settings.group_size).astype(np.int64)
     traffic = rows.assign(
         cell_shape=cells["cell_shape"],
@@ -52,7 +72,7 @@ def estimate_traffic(
         user_call_s=user_call_s,
         cell_call_s=user_call_s * users,
         group_size=group_size,
-        group_erlang=user_call_s * users * group_size / 3600,
+        group_erlang=group_erlang(user_call_s, users, group_size.to_numpy()),
         own_capability_kbps_mhz=rows["capability_kbps_mhz"],
         pinned_channels=rows["group_channels"],
     )
@@ -74,3 +94,13 @@ def _refuse_beyond_limit(traffic: pd.DataFrame) -> None:
         )
         for case, erlang, *labels in beyond.itertuples(index=False)
     )
+
+
+ESTIMATE_TRAFFIC = Step(
+    estimate_traffic,
+    inputs={"cases": ALL, "environments": ALL, "usage": ALL},
+    outputs=(tables.TRAFFIC,),
+    per=PLACE,
+    settings=Reuse,
+    equations="2-9",
+)

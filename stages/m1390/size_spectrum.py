@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import floats, look_up, notes
+from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import Floats
+from specneed.stages.m1390 import tables
 from specneed.stages.teletraffic import erlang_b
 
 
@@ -66,3 +68,12 @@ def _pin_notes(spectrum: pd.DataFrame, needed: Floats) -> Iterator[tuple[int, st
             f"{row['service']} in {row['environment']} is pinned to {row['group_channels']} "
             f"channels per group, where its {row['group_erlang']:.5g} Erl need {row['needed']:.0f}",
         )
+
+
+SIZE_SPECTRUM = Step(
+    size_spectrum,
+    inputs={"traffic": ALL, "services": ALL},
+    outputs=(tables.SPECTRUM,),
+    per=PLACE,
+    equations="10-12",
+)

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, floats, refuse
-from specneed.stages.common.regions import TOTAL
+from specneed.stages.common.regions import PLACE, TOTAL
 from specneed.stages.common.rounding import Floats
+from specneed.stages.m1390 import tables
 from specneed.stages.m1390.settings import Operators
 from specneed.stages.sm1046.formulas import efficiency, utilisation_factor
 from specneed.stages.teletraffic import erlang_b
@@ -90,3 +91,13 @@ def _efficiency(spectrum: pd.DataFrame, final_mhz: Floats) -> pd.DataFrame:
             )
         )
     return pd.concat(parts, ignore_index=True)
+
+
+SUM_SPECTRUM = Step(
+    sum_spectrum,
+    inputs={"spectrum": ALL},
+    outputs=(tables.BY_SERVICE, tables.BY_REGION, tables.SPECTRUM_EFFICIENCY),
+    per=PLACE,
+    settings=Operators,
+    equations="1, 13-16",
+)

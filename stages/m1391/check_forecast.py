@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, ALL_WITH_ROW, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import find_rows, notes, refuse
+from specneed.stages.common.regions import PLACE
 from specneed.stages.common.row_checks import row_problems, unknown_labels
 from specneed.stages.m1391.convert_forecast import BROADCAST_FIXED
 from specneed.stages.m1391.tables import PEAKING
@@ -52,3 +53,10 @@ def _overruled_figures(rows: pd.DataFrame, carrier: pd.DataFrame) -> Iterator[tu
                 f"{column} is 1 for a broadcast, so {value:g} is not used for {system}, {name}"
             )
             yield case, "broadcast", message
+
+
+CHECK_FORECAST = Step(
+    check_forecast,
+    inputs={"cases": ALL, "forecast": ALL_WITH_ROW, "carriers": ALL_WITH_ROW},
+    per=PLACE,
+)

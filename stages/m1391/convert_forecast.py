@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.stages.common.joins import floats, look_up
+from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import Floats
+from specneed.stages.m1391 import tables
 
 KBIT_PER_MBYTE = 8000
 # Section 5.3.2: a broadcast is even in place and time.
@@ -13,22 +15,21 @@ BROADCAST_FIXED = {"hot_spot_share": 1.0, "busy_hour_offset": 1.0}
 BROADCAST_USUAL = {"busy_hour_share": 1 / 24, "days_per_month": 30.0}
 
 
-def beam_share(rows: pd.DataFrame) -> Floats:
+def beam_share(
+    busy_hour: Floats, hot_spot: Floats, offset: Floats, days: Floats, beams: Floats
+) -> Floats:
     """p_BH·p_HS·H / (MD·N_beams): the part of a month's traffic in one beam's busy hour."""
-    peaking = rows["busy_hour_share"] * rows["hot_spot_share"] * rows["busy_hour_offset"]
-    return np.asarray(peaking / (rows["days_per_month"] * rows["beams"]))
+    return busy_hour * hot_spot * offset / (days * beams)
 
 
-def monthly_mbyte(rows: pd.DataFrame) -> Floats:
-    """T_M in Mbyte: as given (eq. 2b), or minutes at the codec's rate R_VC (eq. 2c)."""
-    coded = rows["monthly_minutes"] * 60 * rows["codec_kbps"] / KBIT_PER_MBYTE
-    return np.asarray(rows["monthly_mbyte"].fillna(coded))
+def monthly_mbyte(mbyte: Floats, minutes: Floats, codec_kbps: Floats) -> Floats:
+    """T_M in Mbyte: as given (eq. 2b), or else minutes at the codec's rate R_VC (eq. 2c)."""
+    return np.where(np.isnan(mbyte), minutes * 60 * codec_kbps / KBIT_PER_MBYTE, mbyte)
 
 
-def monthly_hours(rows: pd.DataFrame, rate_kbps: Floats) -> Floats:
-    """T_M in channel hours: Mbyte at the carrier's rate R (eq. 6a), or minutes (eq. 6b)."""
-    sent = rows["monthly_mbyte"] * KBIT_PER_MBYTE / (3600 * rate_kbps)
-    return np.asarray(sent.fillna(rows["monthly_minutes"] / 60))
+def monthly_hours(mbyte: Floats, minutes: Floats, rate_kbps: Floats) -> Floats:
+    """T_M in channel hours: Mbyte at the carrier's rate R (eq. 6a), or else minutes (eq. 6b)."""
+    return np.where(np.isnan(mbyte), minutes / 60, mbyte * KBIT_PER_MBYTE / (3600 * rate_kbps))
 
 
 def convert_forecast(cases: pd.DataFrame, forecast: pd.DataFrame, carriers: pd.DataFrame) -> Frames:
@@ -40,11 +41,22 @@ def convert_forecast(cases: pd.DataFrame, forecast: pd.DataFrame, carriers: pd.D
         rows[column] = rows[column].mask(broadcast, value)
     for column, value in BROADCAST_USUAL.items():
         rows[column] = rows[column].mask(broadcast & rows[column].isna(), value)
-    share = beam_share(rows)
-    hours = monthly_hours(rows, floats(carrier, "rate_kbps"))
+    share = beam_share(*(floats(rows, each.name) for each in tables.PEAKING), floats(rows, "beams"))
+    volume = floats(rows, "monthly_mbyte"), floats(rows, "monthly_minutes")
+    mbyte = monthly_mbyte(*volume, floats(rows, "codec_kbps"))
+    hours = monthly_hours(*volume, floats(carrier, "rate_kbps"))
     traffic = rows.assign(
         beam_share=share,
-        busy_hour_mbyte=np.where(circuit, np.nan, monthly_mbyte(rows) * share),
+        busy_hour_mbyte=np.where(circuit, np.nan, mbyte * share),
         busy_hour_erlang=np.where(circuit, hours * share, np.nan),
     )
     return {"traffic": traffic}
+
+
+CONVERT_FORECAST = Step(
+    convert_forecast,
+    inputs={"cases": ALL, "forecast": ALL, "carriers": ("kind", "beams", "rate_kbps")},
+    outputs=(tables.TRAFFIC,),
+    per=PLACE,
+    equations="2b, 2c, 4, 6",
+)

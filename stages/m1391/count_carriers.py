@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, floats, look_up, refuse
+from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import Floats
+from specneed.stages.m1391 import tables
 from specneed.stages.m1391.convert_forecast import KBIT_PER_MBYTE
 from specneed.stages.teletraffic import erlang_b
 
@@ -57,3 +59,12 @@ def _refuse_beyond_limit(loads: pd.DataFrame) -> None:
         )
         for case, system, carrier, load in beyond.itertuples(index=False)
     )
+
+
+COUNT_CARRIERS = Step(
+    count_carriers,
+    inputs={"traffic": ALL, "carriers": ALL},
+    outputs=(tables.SPECTRUM,),
+    per=PLACE,
+    equations="1, 2a, 3, 5",
+)

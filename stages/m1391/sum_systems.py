@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups
-from specneed.stages.common.regions import TOTAL
+from specneed.stages.common.regions import PLACE, TOTAL
+from specneed.stages.m1391 import tables
 from specneed.stages.m1391.tables import KINDS
 
 
@@ -25,3 +26,12 @@ def _totals(spectrum: pd.DataFrame, groups: Groups) -> pd.DataFrame:
         spectrum_mhz=groups.sum(mhz),
         unrounded_mhz=groups.sum(spectrum["unrounded_mhz"]),
     )
+
+
+SUM_SYSTEMS = Step(
+    sum_systems,
+    inputs={"spectrum": ALL},
+    outputs=(tables.BY_SYSTEM, tables.BY_REGION),
+    per=PLACE,
+    equations="7",
+)

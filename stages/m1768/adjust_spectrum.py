@@ -6,9 +6,9 @@ import pandas as pd
 from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, codes, floats, look_up
+from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import NOISE, Floats, Integers
 from specneed.stages.m1768.schema import outputs as out
-from specneed.stages.m1768.schema.inputs import PLACE
 from specneed.stages.m1768.schema.labels import MICRO, PICO, RATG1
 
 NETWORK_KEYS = [CASE, "interval", "teledensity", "ratg"]

@@ -6,9 +6,10 @@ import pandas as pd
 from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, floats, labelled, look_up
+from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import Floats, ratio
 from specneed.stages.m1768.schema import outputs as out
-from specneed.stages.m1768.schema.inputs import MOBILITY_COLUMNS, PLACE
+from specneed.stages.m1768.schema.inputs import MOBILITY_COLUMNS
 from specneed.stages.m1768.schema.labels import MODES
 
 DEMAND_KEYS = [CASE, "interval", "category", "environment", "direction", "mode"]

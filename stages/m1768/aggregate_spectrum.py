@@ -1,5 +1,7 @@
 """Step 6: maxima over intervals, teledensities and regions, then the totals (eq. 44-53)."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -11,7 +13,7 @@ from specneed.stages.m1768.plausibility import implausible, implied_traffic
 from specneed.stages.m1768.schema import outputs as out
 from specneed.stages.m1768.schema import volume_tables as volume
 from specneed.stages.m1768.schema.labels import SCOPES, TERMS, TERMS_OF_SCOPE
-from specneed.stages.m1768.schema.settings import AggregationSettings
+from specneed.stages.m1768.schema.settings import AggregationSettings, MarginSettings
 from specneed.stages.m1768.spectrum_efficiency import rate_efficiency
 
 _FIGURES = ("spectrum_mhz", "unrounded_mhz")
@@ -59,6 +61,20 @@ def _sufficiency(result: pd.DataFrame, available_mhz: float | None) -> pd.DataFr
     return totals.assign(available_mhz=available, surplus_mhz=surplus)
 
 
+def total_spectrum(
+    adjusted: pd.DataFrame, ratgs: pd.DataFrame, users: pd.DataFrame, settings: MarginSettings
+) -> Frames:
+    """`users` has every region of the market, also one that needs no spectrum."""
+    terms = _terms(adjusted, ratgs, settings.fsu_margin)
+    peaks = terms[_is_peak(terms, Groups(terms, [CASE, "region", "term"]))]  # eq. 44-49
+    sets_result = _is_peak(peaks, Groups(peaks, [CASE, "term"]))  # eq. 50, 51
+    return {
+        "peaks": peaks.assign(sets_result=sets_result),
+        "by_region": _totals(terms, Groups(users, [CASE, "region"]).keys),
+        "result": _totals(terms, Groups(users, [CASE]).keys),
+    }
+
+
 def aggregate_spectrum(
     adjusted: pd.DataFrame,
     ratgs: pd.DataFrame,
@@ -68,43 +84,36 @@ def aggregate_spectrum(
     calibration: pd.DataFrame,
     settings: AggregationSettings,
 ) -> Frames:
-    terms = _terms(adjusted, ratgs, settings.fsu_margin)
-    peaks = terms[_is_peak(terms, Groups(terms, [CASE, "region", "term"]))]  # eq. 44-49
-    sets_result = _is_peak(peaks, Groups(peaks, [CASE, "term"]))  # eq. 50, 51
-    # `users` has every region of the market, also one that needs no spectrum.
-    result = _totals(terms, Groups(users, [CASE]).keys)
+    """The totals, and what they are to be held against."""
+    totals = total_spectrum(adjusted, ratgs, users, settings)
     implied = implied_traffic(balance, users, usage, calibration, settings.plausibility)
-    by_region = _totals(terms, Groups(users, [CASE, "region"]).keys)
     return {
-        "peaks": peaks.assign(sets_result=sets_result),
-        "by_region": by_region,
-        "spectrum_efficiency": rate_efficiency(balance, by_region),
-        "result": result,
-        "sufficiency": _sufficiency(result, settings.available_mhz),
+        **totals,
+        "spectrum_efficiency": rate_efficiency(balance, totals["by_region"]),
+        "sufficiency": _sufficiency(totals["result"], settings.available_mhz),
         "plausibility": implied,
         NOTES: notes(implausible(implied, settings.plausibility)),
     }
 
 
-AGGREGATE_SPECTRUM = Step(
-    aggregate_spectrum,
+# The Recommendation's step alone, for a method that brings its own checks of the traffic.
+TOTAL_SPECTRUM = Step(
+    total_spectrum,
+    inputs={"adjusted": ALL, "ratgs": ("fsu",), "users": ALL},
+    outputs=(out.PEAKS, out.BY_REGION, out.RESULT),
+    per=("year",),
+    settings=MarginSettings,
+    equations="44-53",
+)
+AGGREGATE_SPECTRUM = replace(
+    TOTAL_SPECTRUM,
+    stage=aggregate_spectrum,
     inputs={
-        "adjusted": ALL,
-        "ratgs": ("fsu",),
+        **TOTAL_SPECTRUM.inputs,
         "balance": ALL,
-        "users": ALL,
         "usage": volume.BUSY_HOUR_COLUMNS,
         "calibration": volume.BUSY_HOUR_COLUMNS,
     },
-    outputs=(
-        out.PEAKS,
-        out.BY_REGION,
-        out.RESULT,
-        out.SUFFICIENCY,
-        out.PLAUSIBILITY,
-        out.UTILISATION,
-    ),
-    per=("year",),
+    outputs=(*TOTAL_SPECTRUM.outputs, out.SUFFICIENCY, out.PLAUSIBILITY, out.UTILISATION),
     settings=AggregationSettings,
-    equations="44-53",
 )

@@ -7,9 +7,9 @@ from specneed.pipeline.schema.errors import Problem
 from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, describe, floats, look_up, refuse
+from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import Floats
 from specneed.stages.m1768.schema import outputs as out
-from specneed.stages.m1768.schema.inputs import PLACE
 
 EFFICIENCY_KEYS = ["ratg", "teledensity", "layer"]
 

@@ -18,11 +18,11 @@ from specneed.stages.common.joins import (
     notes,
     refuse,
 )
+from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import Floats, Integers
 from specneed.stages.m1768.aggregate_market import DEMAND_KEYS
 from specneed.stages.m1768.schema import labels
 from specneed.stages.m1768.schema import outputs as out
-from specneed.stages.m1768.schema.inputs import PLACE
 from specneed.stages.m1768.schema.labels import LAYERS, RATG_SETS
 from specneed.stages.m1768.shares import capable, dense, layer_shares, ratg_sets, widest_layers
 

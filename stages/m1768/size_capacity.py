@@ -7,10 +7,10 @@ from specneed.pipeline.schema.errors import Problem
 from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, codes, describe, floats, look_up, refuse
+from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import Flags, Floats, Integers, ceiling
 from specneed.stages.m1768.distribute_traffic import CELL_KEYS
 from specneed.stages.m1768.schema import outputs as out
-from specneed.stages.m1768.schema.inputs import PLACE
 from specneed.stages.m1768.schema.labels import CATEGORIES
 from specneed.stages.m1768.schema.settings import CapacitySettings
 from specneed.stages.teletraffic.kaufman_roberts import fewest_channels, load_compiled_solver

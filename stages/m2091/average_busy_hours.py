@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, notes
+from specneed.stages.m2091 import tables
 from specneed.stages.m2091.find_busy_hours import BUSY_HOURS_TAKEN
 from specneed.stages.m2091.settings import Counting
 from specneed.stages.m2091.tables import SERVICE_KEYS, VOLUMES, VOLUMES_PER_AES
@@ -61,3 +62,13 @@ def _remarks(counts: pd.DataFrame, settings: Counting) -> Iterator[tuple[str, st
             f"records that another satellite has too carry their traffic once ({mirrored:,} in "
             "all); mark a satellite as hot_standby in `satellites` to size it for them",
         )
+
+
+AVERAGE_BUSY_HOURS = Step(
+    average_busy_hours,
+    inputs={"busy_hours": ALL, "record_counts": ALL},
+    outputs=(tables.TRAFFIC,),
+    settings=Counting,
+    equations="1-7",
+    when="records",
+)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, ALL_WITH_ROW, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE, ROW
 from specneed.stages.common.joins import Groups, codes, find_rows, floats, labelled, notes, refuse
 from specneed.stages.common.rounding import at_most
@@ -86,3 +86,23 @@ def _duplicates(records: pd.DataFrame) -> Problems:
     for row in repeated.groupby(CASE).head(MOST_ROWS_NAMED).to_dict("records"):
         record = f"{row['aes']} at {row['start'].isoformat()}"
         yield row[CASE], Problem(cause, table="records", row=row[ROW], value=record)
+
+
+CHECK_NETWORK = Step(
+    check_network, inputs={"carriers": ALL_WITH_ROW, "stations": ALL, "satellites": ALL_WITH_ROW}
+)
+
+
+# Only the labels of these two matter, so a change of their figures rereads no record.
+_NETWORK = {"carriers": ("service",), "stations": ("beam",)}
+CHECK_RECORDS = Step(
+    check_records,
+    inputs={"records": ALL_WITH_ROW, **_NETWORK},
+    per=("bucket",),
+    settings=Counting,
+    when="records",
+    rows_per_partition=500_000,
+)
+CHECK_FIGURES = Step(
+    check_figures, inputs={"busy_hour_figures": ALL_WITH_ROW, **_NETWORK}, unless="records"
+)

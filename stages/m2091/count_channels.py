@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import describe, floats, refuse
+from specneed.stages.m2091 import tables
 from specneed.stages.m2091.settings import Blocking
 from specneed.stages.m2091.tables import effective_kbps, is_circuit
 from specneed.stages.teletraffic import erlang_b
@@ -51,3 +52,12 @@ def _refuse_beyond_limit(rows: pd.DataFrame) -> None:
         )
         for case, load, *labels in beyond.itertuples(index=False)
     )
+
+
+COUNT_CHANNELS = Step(
+    count_channels,
+    inputs={"demand": ALL, "carriers": ALL},
+    outputs=(tables.CHANNELS,),
+    settings=Blocking,
+    equations="13, 14, 16-25, 28, 29, 32-60",
+)

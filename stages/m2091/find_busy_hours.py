@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, floats
 from specneed.stages.common.rounding import Floats, Integers, at_most
+from specneed.stages.m2091 import tables
 from specneed.stages.m2091.tables import VOLUMES
 
 BUSY_HOURS_TAKEN = 3
@@ -37,3 +38,13 @@ def _busiest(services: Groups, traffic: Floats) -> Integers:
 def _empty_unless(hours: pd.DataFrame, traffic: Floats) -> pd.DataFrame:
     figures = {name: hours[name].where(traffic > 0, 0) for name in ("aes_count", *VOLUMES)}
     return hours.assign(hour=hours["hour"].where(traffic > 0), **figures)
+
+
+FIND_BUSY_HOURS = Step(
+    find_busy_hours,
+    inputs={"hourly_parts": ALL},
+    outputs=(tables.HOURLY, tables.BUSY_HOURS),
+    per=("satellite", "beam"),
+    when="records",
+    rows_per_partition=500_000,
+)

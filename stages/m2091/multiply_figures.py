@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, Frames, Step
+from specneed.stages.m2091 import tables
 from specneed.stages.m2091.tables import VOLUMES, VOLUMES_PER_AES, is_circuit
 
 
@@ -16,3 +17,12 @@ def multiply_figures(busy_hour_figures: pd.DataFrame) -> Frames:
         traffic[per_aes] = np.where(rows, traffic[per_aes], 0.0)
         traffic[volume] = traffic[per_aes] * traffic["aes_count"]
     return {"traffic": traffic}
+
+
+MULTIPLY_FIGURES = Step(
+    multiply_figures,
+    inputs={"busy_hour_figures": ALL},
+    outputs=(tables.TRAFFIC,),
+    equations="5-7",
+    unless="records",
+)

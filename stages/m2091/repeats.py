@@ -42,7 +42,7 @@ def find_mirrored(records: pd.DataFrame, suspects: Integers, active: Flags) -> I
     rows = suspects[active[suspects]]
     candidates = records.take(rows)
     same, order = Groups(candidates, _EVENT), name_order(candidates["satellite"])
-    return np.asarray(rows[order > -same.max(-order)[same.ids]])
+    return np.asarray(rows[order > same.min(order)[same.ids]])
 
 
 def find_overlaps(pieces: pd.DataFrame, active: Flags) -> tuple[Integers, pd.Series]:
@@ -54,7 +54,7 @@ def find_overlaps(pieces: pd.DataFrame, active: Flags) -> tuple[Integers, pd.Ser
     keys = [CASE, "aes", "service", "hour"]
     rows = np.flatnonzero(active)
     visits, satellite = Groups(pieces.loc[active, keys], keys), codes(pieces["satellite"])[rows]
-    rows = rows[(visits.max(satellite) > -visits.max(-satellite))[visits.ids]]
+    rows = rows[(visits.max(satellite) > visits.min(satellite))[visits.ids]]
     contested = pieces.take(rows)
     visits, claims = Groups(contested, keys), Groups(contested, [*keys, "satellite"])
     carried = claims.sum(sum(floats(contested, volume) for volume in VOLUMES))[claims.ids]

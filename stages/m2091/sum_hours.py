@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, codes, find_rows, floats, refuse
 from specneed.stages.common.rounding import Flags, Integers
-from specneed.stages.m2091 import repeats
+from specneed.stages.m2091 import repeats, tables
 from specneed.stages.m2091.repeats import microseconds
 from specneed.stages.m2091.settings import Counting
 from specneed.stages.m2091.tables import BUCKETS, SERVICE_KEYS, VOLUMES, is_circuit
@@ -121,3 +121,14 @@ def _refuse_beyond_limit(records: pd.DataFrame, hours: Integers) -> None:
     )
     beyond = np.flatnonzero(np.bincount(records[CASE], hours) > MOST_PIECES)
     refuse((int(case), Problem(cause, table="records")) for case in beyond)
+
+
+SUM_HOURS = Step(
+    sum_hours,
+    inputs={"records": ALL, "satellites": ALL},
+    outputs=(tables.HOURLY_PARTS, tables.OVERLAPS, tables.RECORD_COUNTS),
+    per=("bucket",),
+    settings=Counting,
+    when="records",
+    rows_per_partition=500_000,
+)

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, codes, find_rows, floats, labelled, notes
 from specneed.stages.common.rounding import Floats, at_most, ceiling
+from specneed.stages.m2091 import tables
 from specneed.stages.m2091.grow_traffic import by_direction, in_each_direction
 from specneed.stages.m2091.settings import Broadband
 from specneed.stages.m2091.sum_hours import is_standby
@@ -91,3 +92,12 @@ def _shortfalls(network: pd.DataFrame) -> Iterator[tuple[int, str, str]]:
             f"with no reuse between beams, which does not fit the 10 MHz of {row['band']}"
         )
         yield row[CASE], "band", message
+
+
+SUM_SPECTRUM = Step(
+    sum_spectrum,
+    inputs={"channels": ALL, "stations": ALL, "satellites": ALL},
+    outputs=(tables.BY_STATION, tables.RESULT, tables.NETWORK),
+    settings=Broadband,
+    equations="26, 27, 30, 61-64",
+)

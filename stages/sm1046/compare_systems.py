@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem, suggest
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, ALL_WITH_ROW, Frames, Step
 from specneed.pipeline.schema.tables import CASE, ROW
 from specneed.stages.common.joins import find_rows, floats, labelled, refuse
-from specneed.stages.sm1046 import formulas
+from specneed.stages.common.regions import PLACE
+from specneed.stages.sm1046 import formulas, tables
 from specneed.stages.sm1046.settings import Comparison
 
 
@@ -57,3 +58,16 @@ def _problems(systems: pd.DataFrame, name: str) -> Iterator[Problem]:
     for row in systems.loc[systems[measure].isna(), ROW]:
         cause = f"empty, but the reference {name!r} is measured in it; use one measure throughout"
         yield Problem(cause, table="systems", row=int(row), column=measure)
+
+
+CHECK_REFERENCE = Step(
+    check_reference, inputs={"cases": ALL, "systems": ALL_WITH_ROW}, per=PLACE, settings=Comparison
+)
+COMPARE_SYSTEMS = Step(
+    compare_systems,
+    inputs={"cases": ALL, "systems": ALL},
+    outputs=(tables.RESULT,),
+    per=PLACE,
+    settings=Comparison,
+    equations="15-17",
+)

@@ -4,7 +4,7 @@ from specneed.pipeline.schema.headline import Headline
 from specneed.pipeline.schema.method import Block, Method
 from specneed.stages.m1768.adjust_spectrum import ADJUST_SPECTRUM
 from specneed.stages.m1768.aggregate_market import AGGREGATE_MARKET
-from specneed.stages.m1768.aggregate_spectrum import AGGREGATE_SPECTRUM
+from specneed.stages.m1768.aggregate_spectrum import AGGREGATE_SPECTRUM, TOTAL_SPECTRUM
 from specneed.stages.m1768.checks.check_parameters import CHECK_PARAMETERS
 from specneed.stages.m1768.checks.review_study import review_study
 from specneed.stages.m1768.compute_spectrum import COMPUTE_SPECTRUM
@@ -24,15 +24,15 @@ from specneed.stages.m1768.size_capacity import SIZE_CAPACITY
 # These run only for a study that states traffic volumes.
 MAKE_MARKET = (PROJECT_USAGE, DERIVE_MARKET, MEASURE_MARKET, FIND_FACTORS, CALIBRATE_MARKET)
 
-STEPS = (
-    *MAKE_MARKET,
+_TO_SPECTRUM = (
     AGGREGATE_MARKET,
     DISTRIBUTE_TRAFFIC,
     SIZE_CAPACITY,
     COMPUTE_SPECTRUM,
     ADJUST_SPECTRUM,
-    AGGREGATE_SPECTRUM,
 )
+CORE_STEPS = (*_TO_SPECTRUM, TOTAL_SPECTRUM)  # eq. 1-53 alone, for use inside another method
+STEPS = (*MAKE_MARKET, *_TO_SPECTRUM, AGGREGATE_SPECTRUM)
 # The checks do not depend on the number of sessions, so they need no calibrated market.
 CHECKS = (*MAKE_MARKET[:-1], *CHECK_PARAMETERS)
 

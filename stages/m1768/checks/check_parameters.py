@@ -10,12 +10,13 @@ from specneed.pipeline.schema.errors import CaseError, Problem
 from specneed.pipeline.schema.method import ALL, ALL_WITH_ROW, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE, ROW, Column, Table
 from specneed.stages.common.joins import Groups, find_rows, labelled, missing_rows, notes, refuse
+from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import NOISE, Flags
 from specneed.stages.m1768.aggregate_market import aggregate_market
 from specneed.stages.m1768.compute_spectrum import efficiencies
 from specneed.stages.m1768.distribute_traffic import distribute_traffic
 from specneed.stages.m1768.schema import labels
-from specneed.stages.m1768.schema.inputs import PARAMETERS, PLACE, wrong_split_sum
+from specneed.stages.m1768.schema.inputs import PARAMETERS, wrong_split_sum
 from specneed.stages.m1768.shares import dense
 
 _Found = list[tuple[int, Problem]]

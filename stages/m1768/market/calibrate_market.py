@@ -9,6 +9,7 @@ from specneed.pipeline.schema.errors import Problem, suggest
 from specneed.pipeline.schema.method import ALL, ALL_WITH_ROW, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE, ROW
 from specneed.stages.common.joins import Groups, find_rows, floats, look_up, notes, refuse
+from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import Integers
 from specneed.stages.m1768.market.volumes import (
     GB_PER_PB,
@@ -17,7 +18,6 @@ from specneed.stages.m1768.market.volumes import (
     calibration_rows,
 )
 from specneed.stages.m1768.schema import volume_tables as volume
-from specneed.stages.m1768.schema.inputs import PLACE
 
 TRAFFIC_COLUMNS = ("users_per_km2", "sessions_per_hour", "duration_s", "bit_rate_kbps")
 _MOST_USUAL_FACTOR = 100

@@ -17,10 +17,11 @@ from specneed.stages.common.joins import (
     notes,
     refuse,
 )
+from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import NOISE, at_most
 from specneed.stages.m1768.market.volumes import KBIT_PER_GB, busy_hours_per_month
 from specneed.stages.m1768.schema import volume_tables as volume
-from specneed.stages.m1768.schema.inputs import MOBILITY_COLUMNS, PLACE
+from specneed.stages.m1768.schema.inputs import MOBILITY_COLUMNS
 
 _PLACE = [CASE, "environment"]
 

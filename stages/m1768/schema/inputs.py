@@ -15,10 +15,10 @@ from specneed.pipeline.schema.tables import (
     label,
     parameter_table,
 )
+from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import NOISE, at_most
 from specneed.stages.m1768.schema import labels
 
-PLACE = ("region", "year")  # one case
 INTERVAL = label("interval", "Time interval t")
 CATEGORY = label("category", "Service category n", labels.CATEGORIES)
 ENVIRONMENT = label("environment", "Service environment m", labels.ENVIRONMENTS)

@@ -45,8 +45,11 @@ class Plausibility(Settings):
     )
 
 
-class AggregationSettings(Settings):
+class MarginSettings(Settings):
     fsu_margin: float = Field(1, ge=1, description="Factor for imperfect FSU, eq. 45")
+
+
+class AggregationSettings(MarginSettings):
     available_mhz: float | None = Field(
         None, ge=0, description="Spectrum available, MHz; gives the surplus or shortfall"
     )

@@ -9,8 +9,8 @@ from specneed.pipeline.schema.errors import Problem
 from specneed.pipeline.schema.method import ALL, ALL_WITH_ROW, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE, ROW
 from specneed.stages.common.joins import describe, find_rows, floats, notes, refuse
+from specneed.stages.common.regions import PLACE
 from specneed.stages.m1768.compute_spectrum import EFFICIENCY_KEYS
-from specneed.stages.m1768.schema.inputs import PLACE
 from specneed.stages.m1768.simulated.settings import Simulating, SimulationBlock
 from specneed.stages.m1768.simulated.tables import LAYERS
 from specneed.stages.m2101.check_study import check_study

@@ -8,8 +8,8 @@ from specneed.pipeline.schema.errors import Problem
 from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, describe, find_rows, floats, look_up, notes, refuse
+from specneed.stages.common.regions import PLACE
 from specneed.stages.m1768.compute_spectrum import EFFICIENCY_KEYS
-from specneed.stages.m1768.schema.inputs import PLACE
 from specneed.stages.m1768.simulated.tables import EFFICIENCY, LAYERS, REPLACED
 
 

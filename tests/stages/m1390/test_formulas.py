@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 
 from specneed.stages.m1390.estimate_traffic import cell_area_km2
@@ -9,7 +8,7 @@ from specneed.stages.m1390.tables import CELL_SHAPES
 
 
 def test_cell_areas():
-    shapes = pd.Series(pd.Categorical(CELL_SHAPES, CELL_SHAPES))
+    shapes = np.arange(len(CELL_SHAPES))
     # The hexagon is six equilateral triangles with sides of 2 km, each of √3 km².
     expected = [12.566371, 6 * 1.7320508, 2 * 1.7320508, 1.7320508]
     assert cell_area_km2(shapes, np.full(4, 2000.0)) == pytest.approx(expected)
