@@ -90,6 +90,15 @@ class Block:
         return any(f"{part}_".startswith(f"{self.name}_") for part in key.split("."))
 
 
+@dataclass(frozen=True)
+class Refinement:
+    """What a method makes of one scenario's result, while a run seeks a surer one."""
+
+    progress: str  # one line for the user, such as the interval so far
+    # Top-level settings with which to compute the scenario again; none if the result stands.
+    changes: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Method:
     """A methodology: its settings, inputs and steps. One step must give the table `result`."""
@@ -111,6 +120,9 @@ class Method:
     # Takes the settings, what is `Given` and each edited TABLE.COLUMN. Gives a
     # Problem, or the text of a warning, for what would have no effect.
     review: Callable[..., Iterable[Problem | str]] | None = None
+    # Takes a scenario's settings, and a function that reads one of its computed tables. None means
+    # that the study asks for no refinement. The run stores the settings that it ended with.
+    refine: Callable[[Any, Callable[[str], pd.DataFrame]], Refinement | None] | None = None
     one_of: tuple[tuple[str, ...], ...] = ()  # a study gives exactly one input of each tuple
     # If no input is streamed by region and year: the parameter tables that name them. Steps then
     # take the table `cases` as their first input.
