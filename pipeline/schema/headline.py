@@ -31,6 +31,7 @@ class Headline:
     # does not; and the setting with the confidence of "surely", in %.
     verdict: str = ""
     confidence: str = ""
+    interval: tuple[str, ...] = ()  # the two columns with the ends of its 95 % interval
     # What "more traffic" means: the first of these that the study has values for. Each is a factor
     # on all of the traffic: a `scale` key, or a setting. `{KEY}` stands for the answer's label.
     traffic: tuple[str, ...] = ()

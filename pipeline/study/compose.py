@@ -1,8 +1,6 @@
 """Hydra composes a study with the options that it picks from config groups."""
 
-import threading
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
 from dataclasses import replace
 from functools import reduce
 from importlib.resources import files
@@ -10,40 +8,45 @@ from pathlib import Path
 from typing import Any
 
 from specneed.pipeline.files.yaml_files import read_yaml
-from specneed.pipeline.schema.errors import Problem, suggest
+from specneed.pipeline.schema.errors import InputError, Problem, suggest
 from specneed.pipeline.schema.method import Method
 from specneed.pipeline.study.layers import Layer, LayerReader, within
-
-_HYDRA_LOCK = threading.Lock()  # its state is global
-_STUDY = "specneed_study"
 
 
 def package_folder(name: str) -> Path:
     return Path(str(files(f"specneed.{name}")))
 
 
-def _compose_settings(before: Mapping[str, Layer], own: Layer, after: Mapping[str, Layer]) -> Any:
-    from hydra import compose, initialize
+def _compose_settings(layers: Sequence[Layer]) -> Any:
+    """Each layer is one entry of a defaults list, so the later ones win.
+
+    `hydra.compose` works on global state, which the program that calls us may be using. These are
+    the steps that it takes, on a store of our own.
+    """
+    from hydra._internal.config_loader_impl import ConfigLoaderImpl
+    from hydra._internal.config_search_path_impl import ConfigSearchPathImpl
+    from hydra._internal.core_plugins.structured_config_source import StructuredConfigSource
+    from hydra._internal.defaults_list import create_defaults_list
     from hydra.core.config_store import ConfigStore
-    from hydra.core.global_hydra import GlobalHydra
+    from hydra.errors import HydraException
     from omegaconf import OmegaConf
+    from omegaconf.errors import OmegaConfBaseException
 
-    def register(groups: Mapping[str, Layer]) -> list[object]:
-        entries: list[object] = []
-        for layer in groups.values():
-            group = f"specneed_{len(before) * (groups is after) + len(entries)}"
-            store.store("chosen", {"settings": dict(layer.settings)}, group, "_global_")
-            entries.append({group: "chosen"})
-        return entries
-
-    with _HYDRA_LOCK:
-        store = ConfigStore.instance()
-        defaults = [*register(before), "_self_", *register(after)]
-        store.store(_STUDY, {"defaults": defaults, "settings": dict(own.settings)})
-        # A program that calls us may have started Hydra itself.
-        started = GlobalHydra.instance().is_initialized()
-        with nullcontext() if started else initialize(None, "specneed", version_base="1.3"):
-            return OmegaConf.to_container(compose(_STUDY).settings, resolve=False)
+    loader = ConfigLoaderImpl(ConfigSearchPathImpl())
+    source = StructuredConfigSource("schema", "structured://")
+    source.store = type.__call__(ConfigStore)  # not the singleton
+    loader.repository.sources = [source]
+    names = [f"layer_{index}" for index in range(len(layers))]
+    try:
+        for name, layer in zip(names, layers, strict=True):
+            source.store.store(name, {"settings": dict(layer.settings)})
+        source.store.store("study", {"defaults": ["_self_", *names]})
+        found = create_defaults_list(loader.repository, "study", [], False, False)
+        whole = loader._compose_config_from_defaults_list(found.defaults, loader.repository)
+        return OmegaConf.to_container(whole.settings, resolve=False)
+    except (HydraException, OmegaConfBaseException, TypeError) as error:
+        reason = " ".join(" ".join(str(error).splitlines()[1:3]).split()) or error
+        raise InputError(f"the settings cannot be composed: {reason}") from None
 
 
 class Composer:
@@ -90,13 +93,9 @@ class Composer:
 
     def compose(self, study: Layer, chosen: Mapping[str, str | None]) -> Layer:
         """The study wins over its own options. An option `chosen` later wins over the study."""
-        from hydra.errors import HydraException
-        from omegaconf.errors import OmegaConfBaseException
-
         own = {**self._method.groups, **study.groups}
         before = self._layers([item for item in own.items() if item[0] not in chosen])
         after = self._layers(list(chosen.items()))
-        whole = reduce(Layer.under, [*before.values(), study, *after.values()])
         for group in sorted(study.groups.keys() & before.keys()):
             option = before[group]
             if not (option.settings or option.edits or option.inputs.keys() - study.inputs.keys()):
@@ -104,10 +103,6 @@ class Composer:
                     f"{group}: {study.groups[group]} has no effect, since the study gives"
                     f" {', '.join(option.inputs)} itself; remove one of the two"
                 )
-        try:
-            settings = _compose_settings(before, study, after)
-        except (HydraException, OmegaConfBaseException) as error:
-            reason = str(error).strip().splitlines()[0]
-            self._problems.append(Problem(f"the settings cannot be composed: {reason}"))
-            settings = whole.settings
-        return replace(whole, settings=settings, groups={**own, **chosen})
+        layers = [*before.values(), study, *after.values()]
+        whole = reduce(Layer.under, layers)
+        return replace(whole, settings=_compose_settings(layers), groups={**own, **chosen})

@@ -4,6 +4,7 @@ import glob
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -51,7 +52,7 @@ def within(block: str, option: Mapping[str, Any]) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Layer:
-    settings: Mapping[str, Any] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)  # its own; Hydra composes them
     groups: Mapping[str, str | None] = field(default_factory=dict)
     inputs: Mapping[str, Input | None] = field(default_factory=dict)  # None takes one away
     read: Mapping[str, Any] = field(default_factory=dict)
@@ -59,18 +60,22 @@ class Layer:
     edits: tuple[Edit, ...] = ()
     stated: frozenset[str] = frozenset()  # the settings that the user wrote
 
+    @cached_property
+    def keys(self) -> frozenset[str]:
+        """The tables, settings and edits that it gives."""
+        edited = (edit.key for edit in self.edits)
+        return frozenset([*self.inputs, *dict(flattened(self.settings)), *edited])
+
     def under(self, upper: "Layer") -> "Layer":
-        """Both layers, where `upper` wins. What it replaces loses its stated source."""
-        replaced = {*upper.inputs, *dict(flattened(upper.settings)), *(e.key for e in upper.edits)}
-        sources = {key: text for key, text in self.sources.items() if key not in replaced}
+        """All but the settings of both, where `upper` wins. What it replaces loses its source."""
+        sources = {key: text for key, text in self.sources.items() if key not in upper.keys}
         return Layer(
-            merged(self.settings, upper.settings),
-            {**self.groups, **upper.groups},
-            {**self.inputs, **upper.inputs},
-            {**self.read, **upper.read},
-            {**sources, **upper.sources},
-            (*(edit for edit in self.edits if edit.key not in replaced), *upper.edits),
-            self.stated - replaced | upper.stated,
+            groups={**self.groups, **upper.groups},
+            inputs={**self.inputs, **upper.inputs},
+            read={**self.read, **upper.read},
+            sources={**sources, **upper.sources},
+            edits=(*(edit for edit in self.edits if edit.key not in upper.keys), *upper.edits),
+            stated=self.stated - upper.keys | upper.stated,
         )
 
 

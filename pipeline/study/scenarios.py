@@ -19,7 +19,7 @@ from specneed.pipeline.schema.settings import Settings
 from specneed.pipeline.schema.tables import FORMAT_VERSION
 from specneed.pipeline.study.compose import Composer
 from specneed.pipeline.study.edits import Edit
-from specneed.pipeline.study.layers import LAYER_KEYS, Layer, flattened
+from specneed.pipeline.study.layers import LAYER_KEYS, Layer, flattened, merged
 from specneed.pipeline.study.overrides import (
     MOST_SCENARIOS,
     Override,
@@ -214,25 +214,30 @@ def compose_study(
     in_file, typed = composer.reader(file.name, file.folder), composer.reader("", Path.cwd())
     own = {key: value for key, value in file.content.items() if key not in _STUDY_KEYS}
     base = in_file.read(_without_inputs(own, frames or {}))
-    base = base.under(_frames_layer(method, frames or {}))
+    base = replace(base.under(_frames_layer(method, frames or {})), settings=base.settings)
     axes: list[list[_Choice]] = (
         [[(name, {}, in_file.read(content)) for name, content in named.items()]] if named else []
     )
-    for key, values, swept in overrides.values():
+    for key, listed, swept in overrides.values():
         axes.append(
             [
                 (f"{key}={as_text(v)}" * swept, {key: v} if swept else {}, typed.read({key: v}))
-                for v in values
+                for v in listed
             ]
         )
 
     composed: dict[str, Layer] = {}
     scenarios = []
     for choices in itertools.product(*axes):
-        upper = reduce(Layer.under, (layer for _, _, layer in choices), Layer())
-        if repr(upper.groups) not in composed:
-            composed[repr(upper.groups)] = composer.compose(base, upper.groups)
-        layer = composed[repr(upper.groups)].under(upper)
+        uppers = [layer for _, _, layer in choices]
+        groups = {group: option for each in uppers for group, option in each.groups.items()}
+        if repr(groups) not in composed:
+            composed[repr(groups)] = composer.compose(base, groups)
+        lower = composed[repr(groups)]
+        # A scenario's few own values are put into Hydra's result, which a whole sweep shares:
+        # composing takes a hundred times as long as all else for a scenario.
+        values = reduce(merged, (each.settings for each in uppers), lower.settings)
+        layer = replace(reduce(Layer.under, uppers, lower), settings=values)
         found: list[Problem] = []
         other_keys = [*composer.options, *LAYER_KEYS, *_STUDY_KEYS]
         settings = validated(method.settings, layer.settings, found, other_keys=other_keys)
