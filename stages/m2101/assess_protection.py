@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
 from specneed.stages.common.joins import floats
 from specneed.stages.m2101.schema import tables
 from specneed.stages.m2101.schema.cases import each_case, notes_of
@@ -107,3 +107,11 @@ def assess_protection(
 ) -> Frames:
     """Of snapshots where IMT is the interferer, and of links where it is the victim."""
     return each_case(_assess, settings, efficiency, histograms, victim_samples, victim_summary)
+
+
+ASSESS_PROTECTION = Step(
+    assess_protection,
+    inputs={"histograms": ALL, "victim_samples": ALL, "victim_summary": ALL, "efficiency": ALL},
+    outputs=(RESULT,),
+    settings=Assessment,
+)

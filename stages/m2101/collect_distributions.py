@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
 from specneed.stages.common.joins import floats
 from specneed.stages.common.rounding import Floats
 from specneed.stages.m2101.schema import tables
@@ -87,3 +87,11 @@ def collect_distributions(
     settings: Reporting,
 ) -> Frames:
     return each_case(_collect, settings, histograms, snapshot_samples, victim_samples)
+
+
+COLLECT_DISTRIBUTIONS = Step(
+    collect_distributions,
+    inputs={"histograms": ALL, "snapshot_samples": ("worst_i_over_n_db",), "victim_samples": ALL},
+    outputs=(PERCENTILES, CDF),
+    settings=Reporting,
+)

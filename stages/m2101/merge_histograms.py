@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.stages.m2101.schema.cases import each_case
+from specneed.stages.m2101.schema.tables import HISTOGRAMS
 from specneed.stages.m2101.statistics.distributions import Distribution, histogram_frame
 
 
@@ -15,3 +16,6 @@ def _merge(_: None, histograms: pd.DataFrame) -> Frames:
 
 def merge_histograms(histograms: pd.DataFrame) -> Frames:
     return each_case(_merge, None, histograms)
+
+
+MERGE_HISTOGRAMS = Step(merge_histograms, inputs={"histograms": ALL}, outputs=(HISTOGRAMS,))

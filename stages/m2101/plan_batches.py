@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.method import Frames
+from specneed.pipeline.schema.method import Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.m2101.schema.settings import MOST_SNAPSHOTS, Count
+from specneed.stages.m2101.schema.tables import BATCHES
 
 # (up to this snapshot, batches of this size). The cuts never move, so more snapshots reuse every
 # whole batch; they widen, so that a long run has few.
@@ -26,3 +27,6 @@ def plan_batches(settings: Count) -> Frames:
         cuts.append(min(cuts[-1] + size, settings.snapshots))
     columns = {"first_snapshot": cuts[:-1], "snapshots": np.diff(cuts)}
     return {"batches": pd.DataFrame({CASE: 0, "batch": np.arange(len(cuts) - 1), **columns})}
+
+
+PLAN_BATCHES = Step(plan_batches, inputs={}, outputs=(BATCHES,), settings=Count)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.method import NOTES, Frames
+from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
 from specneed.stages.common.joins import codes, floats
 from specneed.stages.common.rounding import Floats, Integers
 from specneed.stages.m2101.network.bands import span_of
@@ -70,3 +70,13 @@ def sum_interference(
     segment_samples: pd.DataFrame, segments: pd.DataFrame, settings: Summation
 ) -> Frames:
     return each_case(_sum, settings, segment_samples, segments)
+
+
+SUM_INTERFERENCE = Step(
+    sum_interference,
+    inputs={"segment_samples": ALL, "segments": ("copies",)},
+    outputs=(VICTIM_SAMPLES, VICTIM_SUMMARY),
+    settings=Summation,
+    equations="7, 15",
+    rows_per_partition=1,
+)
