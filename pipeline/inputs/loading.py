@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -19,15 +18,16 @@ from specneed.pipeline.inputs.cases import CASES, list_cases
 from specneed.pipeline.inputs.cores import Cores
 from specneed.pipeline.inputs.ingest import SliceBuilder, cached_slices, ingest
 from specneed.pipeline.inputs.parameters import Parameters
-from specneed.pipeline.schema.errors import InputError, Problem, suggest
+from specneed.pipeline.schema.errors import Problem, suggest
 from specneed.pipeline.schema.method import Method
 from specneed.pipeline.schema.review import Given, Origin
 from specneed.pipeline.schema.tables import ROW, Table
-from specneed.pipeline.schema.validation import Findings, check_keys, check_rows
-from specneed.pipeline.study.edits import Edit, apply_edit, explain_no_match
+from specneed.pipeline.schema.validation import Findings, check_keys
+from specneed.pipeline.study.edits import Edit, edited_chunks
 from specneed.pipeline.study.scenarios import Scenario
 
 Data = Sliced | Parameters
+_Variant = tuple[str, Input | None, tuple[Edit, ...]]  # of a table
 _MOST_ROWS_IN_MEMORY = 20_000  # of an edited copy of a streamed table
 _ROWS_PER_CHUNK = 250_000
 
@@ -52,7 +52,7 @@ def _given(scenario: Scenario, tables: Mapping[str, Data]) -> Given:
 
     origins = {
         name: Origin(
-            given.is_default,
+            given.is_default or name in scenario.copied_defaults,
             scenario.sources.get(name, ""),
             frozenset(edit.column for edit in _edits_of(scenario, name)),
             partial(rows, name),
@@ -69,23 +69,29 @@ class Loader:
         self._method = method
         self._store = store
         self._cores = cores
-        self._loaded: dict[tuple[str, Input | None, tuple[Edit, ...]], Data | None] = {}
+        self._loaded: dict[_Variant, Data | None] = {}
         self._small: dict[Data, list[Any]] = {}
         self._scopes_checked: set[tuple[Input | None, ...]] = set()
-        self._problems: dict[tuple[str, Input | None, tuple[Edit, ...]], list[Problem]] = {}
+        self._found: dict[_Variant | Scenario, Findings] = {}  # a scenario's are its review's
         self.findings = Findings()
 
     def fork(self) -> "Loader":
         """A loader that starts with what this one has read, and adds nothing to it."""
         other = copy(self)
-        other._loaded, other._problems = dict(self._loaded), dict(self._problems)
+        other._loaded, other._found = dict(self._loaded), dict(self._found)
         other.findings = Findings()
         return other
 
-    def problems_of(self, scenario: Scenario) -> list[Problem]:
-        """What is wrong with the tables that a scenario has edited."""
+    def _findings_of(self, scenario: Scenario) -> list[Findings]:
         keys = ((name, given, _edits_of(scenario, name)) for name, given in scenario.inputs.items())
-        return [problem for key in keys for problem in self._problems.get(key, [])]
+        return [self._found[key] for key in (*keys, scenario) if key in self._found]
+
+    def problems_of(self, scenario: Scenario) -> list[Problem]:
+        """What is wrong with a scenario's own edits and settings."""
+        return [problem for found in self._findings_of(scenario) for problem in found.problems]
+
+    def warnings_of(self, scenario: Scenario) -> list[str]:
+        return [warning for found in self._findings_of(scenario) for warning in found.warnings]
 
     def tables(self, scenario: Scenario) -> dict[str, Data]:
         """The scenario's inputs, without those that have problems."""
@@ -96,11 +102,14 @@ class Loader:
                 tables[name] = data
         if self._method.review:
             edited = {f"{edit.table}.{edit.column}" for edit in scenario.edits}
-            for found in self._method.review(scenario.settings, _given(scenario, tables), edited):
-                if isinstance(found, Problem):
-                    self.findings.problems.append(found)
+            found = self._found[scenario] = Findings()
+            for each in self._method.review(scenario.settings, _given(scenario, tables), edited):
+                if isinstance(each, Problem):
+                    found.problems.append(each)
                 else:
-                    self.findings.warnings.append(found)
+                    found.warnings.append(each)
+            self.findings.problems += found.problems
+            self.findings.warnings += found.warnings
         given = tuple(map(scenario.inputs.get, self._method.input_by_name))
         # The study's regions and years are known once the tables that name them are sound.
         streamed = (table.name for table in self._method.inputs if table.per)
@@ -121,7 +130,7 @@ class Loader:
                 data = self._read(self._method.input_by_name[name], given, found)
             elif (original := self.load(name, given)) is not None:
                 data = self._edit(original, given, edits, found)
-            self._problems[name, given, edits] = found.problems
+            self._found[name, given, edits] = found
             self.findings.problems += found.problems
             self.findings.warnings += found.warnings
             self._loaded[name, given, edits] = None if found.problems else data
@@ -150,11 +159,13 @@ class Loader:
     def _edit(self, original: Data, given: Input, edits: Sequence[Edit], found: Findings) -> Data:
         table = original.table
         if isinstance(original, Parameters):
-            return Parameters(table, *list(_edited([original.rows], table, given, edits, found)))
+            return Parameters(
+                table, *list(edited_chunks([original.rows], table, given, edits, found))
+            )
 
         def fill(pack: PackWriter | None, chunks: Iterable[Any]) -> dict[Labels, Slice]:
             builder = SliceBuilder(table, pack)
-            for rows in _edited(chunks, table, given, edits, found):
+            for rows in edited_chunks(chunks, table, given, edits, found):
                 builder.add(rows)
             return builder.slices()
 
@@ -163,7 +174,7 @@ class Loader:
                 self._small[original] = list(chunks_of(original))
             return Sliced(table, table.per, fill(None, self._small[original]))
         content = [each.digest for each in original.slices.values()]
-        key = digest_json([source_digest(apply_edit.__module__), content, repr(edits)])
+        key = digest_json([source_digest(edited_chunks.__module__), content, repr(edits)])
         return cached_slices(
             self._store, table, key, lambda pack: fill(pack, chunks_of(original)), found
         )
@@ -187,24 +198,3 @@ class Loader:
             if unused and labels["year"]:  # else they are derived, and not known yet
                 cause = f"rows for {', '.join(map(str, unused))} are unused: the study lacks these"
                 self.findings.warnings.append(str(given.locate(cause, None, "year", None)))
-
-
-def _edited(
-    chunks: Iterable[Any], table: Table, given: Input, edits: Sequence[Edit], found: Findings
-) -> Iterator[Any]:
-    reached = dict.fromkeys(edits, 0)
-    rows = None
-    for rows in chunks:
-        for edit in edits:
-            try:
-                rows, cells = apply_edit(rows, table, edit)
-            except InputError as error:
-                found.problems += error.problems
-                cells = 1
-            reached[edit] += cells
-        after = f" (after {', '.join(map(str, edits))})"
-        problems = check_rows(rows, table, given.locate)
-        found.problems += [replace(each, cause=each.cause + after) for each in problems]
-        yield rows
-    unmatched = [edit for edit, cells in reached.items() if not cells]
-    found.problems += [Problem(explain_no_match(rows, table, edit)) for edit in unmatched]

@@ -69,7 +69,7 @@ class Composer:
     def reader(self, file: str, folder: Path, gives_defaults: bool = False) -> LayerReader:
         return LayerReader(self._method, self.options, self._problems, file, folder, gives_defaults)
 
-    def _layers(self, groups: Sequence[tuple[str, str | None]]) -> dict[str, Layer]:
+    def layers(self, groups: Sequence[tuple[str, str | None]]) -> dict[str, Layer]:
         layers = {}
         for group, option in groups:
             if option is None:
@@ -94,8 +94,8 @@ class Composer:
     def compose(self, study: Layer, chosen: Mapping[str, str | None]) -> Layer:
         """The study wins over its own options. An option `chosen` later wins over the study."""
         own = {**self._method.groups, **study.groups}
-        before = self._layers([item for item in own.items() if item[0] not in chosen])
-        after = self._layers(list(chosen.items()))
+        before = self.layers([item for item in own.items() if item[0] not in chosen])
+        after = self.layers(list(chosen.items()))
         for group in sorted(study.groups.keys() & before.keys()):
             option = before[group]
             if not (option.settings or option.edits or option.inputs.keys() - study.inputs.keys()):

@@ -1,8 +1,8 @@
 """The overrides `set` and `scale`, which change cells of an input table."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from specneed.pipeline.files.parsing.cells import convert, read_label
-from specneed.pipeline.files.parsing.sources import ReadOptions
-from specneed.pipeline.schema.errors import InputError, suggest
+from specneed.pipeline.files.parsing.sources import Input, ReadOptions
+from specneed.pipeline.schema.errors import InputError, Problem, suggest
 from specneed.pipeline.schema.frames import single_array
 from specneed.pipeline.schema.tables import Column, Table
+from specneed.pipeline.schema.validation import Findings, check_rows
 from specneed.pipeline.study.nudges import nudged
 
 ACTIONS = ("set", "scale")
@@ -38,6 +39,15 @@ class Edit:
 
     def __str__(self) -> str:
         return f"varying {self.column}" if self.action == NUDGE else f"{self.key}={self.value}"
+
+
+def overridden(edits: Sequence[Edit], later: Sequence[Edit]) -> tuple[Edit, ...]:
+    """A later edit takes the place of one with its key, so that exceptions to it still follow."""
+    last = {edit.key: position for position, edit in enumerate(edits)}
+    replaced = {edit.key for edit in later}
+    placed = [item for item in enumerate(edits) if item[1].key not in replaced]
+    placed += [(last.get(edit.key, len(edits)), edit) for edit in later]
+    return tuple(edit for _, edit in sorted(placed, key=lambda item: item[0]))
 
 
 def _cell(value: object, column: Column) -> Any:
@@ -124,13 +134,13 @@ def _scaled(cells: Any, mask: _Mask, edit: Edit, column: Column) -> Any:
     return pa.array(values, from_pandas=True).cast(cells.type)
 
 
-def apply_edit(rows: Any, table: Table, edit: Edit) -> tuple[Any, int]:
-    """The edited Arrow table, and how many cells the edit reached."""
+def apply_edit(rows: Any, table: Table, edit: Edit) -> tuple[Any, _Mask]:
+    """The edited Arrow table, and the rows that the edit reached."""
     column = table.by_name[edit.column]
     cells = single_array(rows[edit.column])
     mask = _picked(rows, table, edit.labels)
     if edit.action == NUDGE:
-        return nudged(rows, table, column, mask, *edit.value), int(mask.sum())
+        return nudged(rows, table, column, mask, *edit.value), mask
     if edit.action == "scale":
         mask &= cells.is_valid().to_numpy(zero_copy_only=False)
         cells = _scaled(cells, mask, edit, column)
@@ -140,10 +150,10 @@ def apply_edit(rows: Any, table: Table, edit: Edit) -> tuple[Any, int]:
     else:
         cells = pc.if_else(mask, pa.scalar(edit.value, cells.type), cells)
     position = rows.schema.get_field_index(edit.column)
-    return rows.set_column(position, rows.field(position), cells), int(mask.sum())
+    return rows.set_column(position, rows.field(position), cells), mask
 
 
-def explain_no_match(rows: Any, table: Table, edit: Edit) -> str:
+def _explain_no_match(rows: Any, table: Table, edit: Edit) -> str:
     known = [text for _, labels, _ in _key_labels(rows, table) for text in labels]
     for label in edit.labels:
         if not _picked(rows, table, [label]).any():
@@ -153,3 +163,45 @@ def explain_no_match(rows: Any, table: Table, edit: Edit) -> str:
     if _picked(rows, table, edit.labels).any():
         return f"{edit}: {edit.column} is empty in every row that this picks"
     return f"{edit}: no row of {table.name} has all of these labels"
+
+
+def edited_chunks(
+    chunks: Iterable[Any], table: Table, given: Input, edits: Sequence[Edit], found: Findings
+) -> Iterator[Any]:
+    """Apply the edits in order and check the rows again. An edit without effect is named."""
+    reached, lasting, moved = (np.zeros(len(edits), dtype=bool) for _ in range(3))
+    overwriting: list[dict[str, None]] = [{} for _ in edits]
+    rows = None
+    for rows in chunks:
+        masks: list[_Mask] = []  # of each edit, the rows that no later one has set
+        for index, edit in enumerate(edits):
+            before = rows[edit.column]
+            try:
+                rows, mask = apply_edit(rows, table, edit)
+            except InputError as error:
+                found.problems += error.problems
+                mask = np.ones(rows.num_rows, dtype=bool)
+            reached[index] |= mask.any()
+            if edit.action != "scale" or edit.value == 1 or not before.equals(rows[edit.column]):
+                moved[index] = True
+            for earlier, own in enumerate(masks if edit.action == "set" else ()):
+                if edits[earlier].column == edit.column and (own & mask).any():
+                    own &= ~mask
+                    overwriting[earlier][edit.key] = None
+            masks.append(mask)
+        lasting |= [mask.any() for mask in masks]
+        after = f" (after {', '.join(map(str, edits))})"
+        problems = check_rows(rows, table, given.locate)
+        found.problems += [replace(each, cause=each.cause + after) for each in problems]
+        yield rows
+    for index, edit in enumerate(edits):
+        if not reached[index]:
+            found.problems.append(Problem(_explain_no_match(rows, table, edit)))
+        elif not lasting[index]:
+            found.warnings.append(
+                f"{edit.key} has no effect: all its cells are then set by"
+                f" {', '.join(overwriting[index])}. Edits apply in order, and an override takes the"
+                " place of the study's edit with the same key"
+            )
+        elif not moved[index]:
+            found.warnings.append(f"{edit.key} has no effect: all its cells are 0; use set")

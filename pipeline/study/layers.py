@@ -13,10 +13,15 @@ from specneed.pipeline.files.parsing.sources import Input, Source
 from specneed.pipeline.files.raw import SUFFIXES, is_workbook
 from specneed.pipeline.schema.errors import InputError, Problem, suggest
 from specneed.pipeline.schema.method import Method
-from specneed.pipeline.study.edits import ACTIONS, Edit, parse_edit
+from specneed.pipeline.study.edits import ACTIONS, Edit, overridden, parse_edit
 
+EDITED = "edited; was: "  # begins the source of what has been changed since
 LAYER_KEYS = ("inputs", "read", "sources", "edits", *ACTIONS)
 _SYSTEM_FOLDERS = tuple(map(Path, ("/proc", "/dev", "/sys")))
+
+
+def as_edited(source: str) -> str:
+    return source if source.startswith(EDITED) else EDITED + source
 
 
 def merged(lower: Mapping[str, Any], upper: Mapping[str, Any]) -> dict[str, Any]:
@@ -69,12 +74,17 @@ class Layer:
     def under(self, upper: "Layer") -> "Layer":
         """All but the settings of both, where `upper` wins. What it replaces loses its source."""
         sources = {key: text for key, text in self.sources.items() if key not in upper.keys}
+        for block in sorted(
+            sources.keys() - upper.sources.keys()
+        ):  # such as `bs`, for `bs.height_m`
+            within_it = (key for key in upper.stated if key.startswith(f"{block}."))
+            sources |= dict.fromkeys(within_it, as_edited(self.sources[block]))
         return Layer(
             groups={**self.groups, **upper.groups},
             inputs={**self.inputs, **upper.inputs},
             read={**self.read, **upper.read},
             sources={**sources, **upper.sources},
-            edits=(*(edit for edit in self.edits if edit.key not in upper.keys), *upper.edits),
+            edits=overridden(self.edits, upper.edits),
             stated=self.stated - upper.keys | upper.stated,
         )
 

@@ -4,13 +4,13 @@ import itertools
 import json
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from specneed.pipeline.files.parsing.sources import Input, ReadOptions
 from specneed.pipeline.schema.errors import InputError, Problem, suggest
@@ -26,6 +26,7 @@ from specneed.pipeline.study.overrides import (
     parse_override,
     too_many_scenarios,
 )
+from specneed.pipeline.study.provenance import Provenance, model_at
 
 BASE_SCENARIO = "base"
 _STUDY_KEYS = ("method", "title", "scenarios", "uncertainty", "format_version")
@@ -53,6 +54,7 @@ class Scenario:
     groups: Mapping[str, str | None] = field(default_factory=dict)
     swept: Mapping[str, Any] = field(default_factory=dict)
     stated: frozenset[str] = frozenset()  # the settings that the user wrote
+    copied_defaults: frozenset[str] = frozenset()  # the user's tables that equal a default
 
     @cached_property
     def plain_settings(self) -> dict[str, Any]:
@@ -75,14 +77,6 @@ class Study:
         return str(self.file.content.get("title") or "")
 
 
-def _field_names(model: type[BaseModel], path: Sequence[object]) -> list[str]:
-    for name in path:
-        info = model.model_fields.get(str(name))
-        kinds = [info.annotation, *get_args(info.annotation)] if info else []
-        model = next((k for k in kinds if isinstance(k, type) and issubclass(k, BaseModel)), model)
-    return list(model.model_fields)
-
-
 def validated(
     model: type[_Model],
     values: Mapping[str, Any],
@@ -98,7 +92,7 @@ def validated(
             key = prefix + ".".join(map(str, fault["loc"]))
             *parents, last = fault["loc"] or [""]
             if fault["type"] == "extra_forbidden":
-                valid = [*_field_names(model, parents), *(() if parents else other_keys)]
+                valid = [*model_at(model, parents).model_fields, *(() if parents else other_keys)]
                 cause = f"unknown setting {key!r}; {suggest(str(last), valid)}"
             elif fault["type"] == "missing":
                 cause = f"the setting {key} is missing; add it"
@@ -227,7 +221,7 @@ def compose_study(
         )
 
     composed: dict[str, Layer] = {}
-    scenarios = []
+    provenance, scenarios = Provenance(method, composer), []
     for choices in itertools.product(*axes):
         uppers = [layer for _, _, layer in choices]
         groups = {group: option for each in uppers for group, option in each.groups.items()}
@@ -242,30 +236,45 @@ def compose_study(
         other_keys = [*composer.options, *LAYER_KEYS, *_STUDY_KEYS]
         settings = validated(method.settings, layer.settings, found, other_keys=other_keys)
         inputs = _checked_inputs(method, layer, found)
+        found += provenance.unknown_keys(layer)
         problems += [replace(problem, file=_blamed(problem, overrides, file)) for problem in found]
-        unused = method.input_by_name.keys() - inputs.keys()
-        layer = replace(layer, sources={k: v for k, v in layer.sources.items() if k not in unused})
+        sources, copied = provenance.of(layer, inputs)
         name = " ".join(part for part, _, _ in choices if part) or BASE_SCENARIO
-        values_swept = {key: value for _, each, _ in choices for key, value in each.items()}
+        swept_to = {key: value for _, each, _ in choices for key, value in each.items()}
         scenarios.append(
             Scenario(
                 name,
                 settings,
                 inputs,
                 layer.edits,
-                layer.sources,
+                sources,
                 layer.groups,
-                values_swept,
+                swept_to,
                 layer.stated,
+                copied,
             )
         )
     name, uses = Counter(each.name for each in scenarios).most_common(1)[0]
     if uses > 1:
         problems.append(Problem(f"{uses} scenarios have the name {name!r}; keep one"))
     is_sweep = bool(named) or any(each.swept for each in overrides.values())
-    file = replace(file, warnings=(*file.warnings, *composer.warnings))
+    file = replace(
+        file,
+        warnings=(
+            *file.warnings,
+            *composer.warnings,
+            *_outweighed(axes[0] if named else [], overrides),
+        ),
+    )
     unique_problems = tuple(dict.fromkeys(problems))
     return Study(method, file, tuple(arguments), tuple(scenarios), is_sweep, unique_problems)
+
+
+def _outweighed(named: Sequence[_Choice], overrides: Collection[str]) -> Iterator[str]:
+    for key in overrides:
+        if names := [name for name, _, layer in named if key in {*layer.keys, *layer.groups}]:
+            listed = ", ".join(names)
+            yield f"the override of {key} replaces its own value in the scenarios {listed:.200}"
 
 
 def _blamed(problem: Problem, overrides: Iterable[str], file: StudyFile) -> str:
