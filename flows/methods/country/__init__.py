@@ -1,0 +1,1 @@
+"""A country's need by three models: its flow, summary, explanation and report sections."""

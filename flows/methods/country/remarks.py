@@ -1,0 +1,153 @@
+"""Why the models of a country's run differ, and how far to trust them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from statistics import median
+
+from specneed.flows.presenting.formatting import earned, number
+from specneed.flows.presenting.view import Row, View
+from specneed.pipeline.schema.titles import words
+from specneed.stages.country.back_test import RIVALS
+from specneed.stages.country.equations import peak_factor
+
+_LACKING = {
+    "site_load": "operators and bands",
+    "m1768": "operators and districts",
+    "growth_ratio": "in_use",
+}
+
+
+def listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return " and ".join(filter(None, [", ".join(others), last]))
+
+
+def roughly(count: float) -> str:
+    """Two significant digits, for what the tail of an assumed distribution gives."""
+    return f"{float(f'{count:.2g}'):,.0f}"
+
+
+def peak_of(view: View, block: str, year: int) -> Row:
+    """The teledensity that sets an M.1768 figure, with the figure's parts."""
+    return view.rows(f"{block}_peaks", year=year, term="ratg2")[0]
+
+
+def _site_load(view: View, year: int) -> Iterator[str]:
+    settings, needs = view.settings, view.rows("site_need", year=year)
+    peak = peak_factor(settings["spread"], settings["design_percentile"])
+    sites = [row["extra_sites"] for row in needs]
+    instead = "no number of new sites will do."
+    if None not in sites:
+        today = sum(row["sites"] for row in view.rows("networks", year=year))
+        instead = (
+            f"about {roughly(sum(sites))} more sites (+{earned(100 * sum(sites) / today, digits=2)}"
+            " %) would relieve every overloaded one, the busiest too."
+        )
+    yield (
+        f"Site load sizes a site at percentile {number(settings['design_percentile'])}, with"
+        f" {peak:.1f} times the mean load, so that it stays under"
+        f" {number(settings['max_load_pct'])} % load and a user gets"
+        f" {number(settings['user_mbps'])} Mbit/s. Without new spectrum in {year}, {instead}"
+    )
+
+
+def _late_low_bands(view: View) -> Iterator[str]:
+    """A band that comes later, and is filled before a more efficient one that is in use."""
+    years = view.labels("result", "year")
+    bands = [row for row in view.rows("holdings") if row["year"] in years and row["used_mhz"]]
+    held = {(row["year"], row["operator"], row["frequency_mhz"]) for row in view.rows("holdings")}
+    late = [
+        new
+        for new in bands
+        if new["year"] > years[0]
+        and (new["year"] - 1, new["operator"], new["frequency_mhz"]) not in held
+        and any(
+            (old["year"], old["operator"]) == (new["year"], new["operator"])
+            and old["rank"] > new["rank"]
+            and old["capacity_mbps"] / old["width_mhz"] > new["capacity_mbps"] / new["width_mhz"]
+            for old in bands
+        )
+    ]
+    if late:
+        yield (
+            f"From {late[0]['year']}, a new band at {number(late[0]['frequency_mhz'])} MHz is filled"
+            " before more efficient ones. That raises the MHz on air, but never the shortfall."
+        )
+
+
+def _assumed_efficiencies(view: View) -> Iterator[str]:
+    if not all(view.labels("holdings", "efficiency_given")):
+        low, high = (view.settings[f"efficiency_{n}_3ghz_bps_per_hz"] for n in ("below", "from"))
+        yield (
+            f"Bands that state no efficiency are taken to give {number(low)} bit/s/Hz below 3 GHz,"
+            f" and {number(high)} above."
+        )
+
+
+def _m1768(view: View, year: int, mhz: dict[str, float]) -> Iterator[str]:
+    peak, (layer, *_) = peak_of(view, "m1768", year), view.rows("m1768_spectrum", year=year)
+    text = (
+        f"M.1768 gives {mhz['m1768']:,.0f} MHz in {year} for the mean"
+        f" {words(peak['teledensity'])} cell, as it knows no skew over sites;"
+        f" {100 * peak['deployment_mhz'] / peak['spectrum_mhz']:.0f} % of that is minimum deployment"
+        f" and rounding. A busy cell needs {mhz['m1768_busy']:,.0f} MHz, run at nearly full load"
+        f" and {earned(layer['unicast_bps_hz'], digits=2)} Mbit/s a MHz"
+    )
+    if "site_load" in mhz:
+        needed_mbps = sum(row["needed_mbps"] for row in view.rows("site_need", year=year))
+        design_mbps = sum(row["design_load_mbps"] for row in view.rows("site_need", year=year))
+        text += (
+            f"; Site load runs at {100 * design_mbps / needed_mbps:.0f} % load, and its bands give"
+            f" {needed_mbps / mhz['site_load']:.1f}"
+        )
+    yield f"{text}."
+    if not all(view.labels("teledensities", "sites_given")):
+        yield "The districts state no sites, so these are spread by density, as in Poland (eq. 10)."
+
+
+def _growth_ratio(view: View, year: int) -> Iterator[str]:
+    (row,) = view.rows("growth_need", year=year)
+    growth = row["traffic_factor"] / (row["site_factor"] * row["efficiency_factor"])
+    yield (
+        f"Growth ratio gives {row['spectrum_mhz']:,.0f} MHz in {year}. It takes the"
+        f" {row['base_mhz']:,.0f} MHz in use in {view.settings['base_year']} to be full, and"
+        f" multiplies their part for data by {earned(growth)}. In the USA, that was about 3.5 times"
+        " too high after nine years."
+    )
+
+
+def errors_by_model(view: View, column: str) -> dict[str, Sequence[float]]:
+    rows = view.rows("back_test") if "back_test" in view.run.tables else []
+    errors = {model: [row[column] for row in rows if row["scope"] == model] for model in RIVALS}
+    return {model: own for model, own in errors.items() if own}
+
+
+def error_span(errors: Sequence[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{each:+,.0f}" for each in (min(errors), max(errors))))
+
+
+def typical(errors: Sequence[float]) -> int:
+    return round(median(map(abs, errors)))
+
+
+def _back_test(view: View) -> Iterator[str]:
+    errors = errors_by_model(view, "error_pct")
+    if not errors:
+        yield "This is not an ITU method. Give in_use for past years, and the study tests itself."
+        return
+    records = (f"{RIVALS[model]} {error_span(own)} %" for model, own in errors.items())
+    yield f"Back-test against the spectrum in use, from every base year: {'; '.join(records)}."
+
+
+def remarks(view: View, year: int) -> Iterator[str]:
+    mhz = {row["scope"]: row["spectrum_mhz"] for row in view.rows("result", year=year)}
+    if "site_load" in mhz:
+        yield from _site_load(view, year)
+        yield from _late_low_bands(view)
+        yield from _assumed_efficiencies(view)
+    if "m1768" in mhz:
+        yield from _m1768(view, year, mhz)
+    if "growth_ratio" in mhz:
+        yield from _growth_ratio(view, year)
+    if idle := [f"{model} needs {needs}" for model, needs in _LACKING.items() if model not in mhz]:
+        yield f"Not run, for lack of tables: {'; '.join(idle)}."
+    yield from _back_test(view)

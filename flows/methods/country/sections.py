@@ -1,0 +1,151 @@
+"""The sections of a country's run."""
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from specneed.flows.methods.country.flow import METHOD
+from specneed.flows.methods.country.levers import ranked_levers
+from specneed.flows.methods.country.remarks import error_span, errors_by_model, typical
+from specneed.flows.methods.country.summary import leading_rows
+from specneed.flows.presenting.blocks import Block, Chart, Section, Sheet, Text
+from specneed.flows.presenting.charts import MOST_SERIES, Mark, curves, ranges
+from specneed.flows.presenting.derivation import derivation
+from specneed.flows.presenting.drawing import (
+    DASHES,
+    INK,
+    MARKERS,
+    add_legend,
+    colour_of,
+    drawn,
+    new_axes,
+)
+from specneed.flows.presenting.sheets import table_sheet
+from specneed.flows.presenting.summary import Subject
+from specneed.flows.presenting.view import Row, View, largest
+from specneed.pipeline.schema.titles import Titles
+from specneed.stages.country.back_test import RIVALS
+
+_TITLES = Titles(METHOD)
+_MOST_LEVERS = 3
+
+
+@drawn
+def _against(rows: list[Row], yardstick: str, known_mhz: dict[int, float], steps: bool) -> Axes:
+    """Each model by year, with what is held or was in use."""
+    axes = new_axes(3.3, xlabel="Year", ylabel="Spectrum, MHz")
+    for (model, name), dash, marker in zip(RIVALS.items(), DASHES, MARKERS, strict=False):
+        if own := {row["year"]: row["spectrum_mhz"] for row in rows if row["scope"] == model}:
+            style = {"color": colour_of(name), "linestyle": dash, "marker": marker}
+            axes.plot(list(own), list(own.values()), label=name, linewidth=1.3, **style)
+    if known_mhz:
+        shape = {"drawstyle": "steps-mid" if steps else "default", "marker": "_" if steps else "."}
+        years, mhz = list(known_mhz), list(known_mhz.values())
+        axes.plot(years, mhz, label=yardstick, color=INK, linewidth=2, **shape)
+    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1))
+    axes.set_ylim(0, None)
+    axes.grid()
+    add_legend(axes)
+    return axes
+
+
+def models(view: View) -> Section:
+    held_mhz = {r["year"]: r["held_mhz"] for r in leading_rows(view) if r["held_mhz"] is not None}
+    drawing = _against(view.rows("result"), "Held", held_mhz, steps=True)
+    return Section("The models by year", [Chart("Spectrum that each model needs", drawing)])
+
+
+def trade_off(view: View) -> Section:
+    rows = [row for row in view.rows("trade_off") if row["extra_sites"] is not None]
+    series: dict[str, tuple[list[float], list[float]]] = {}
+    for row in rows:
+        mhz, sites = series.setdefault(row["operator"], ([], []))
+        mhz.append(row["new_mhz"])
+        sites.append(row["extra_sites"])
+    blocks: list[Block] = []
+    if series:
+        most = dict(sorted(series.items(), key=lambda item: -item[1][1][0])[:MOST_SERIES])
+        axes = ("New spectrum for the operator, MHz", "New sites")
+        drawing = curves(most, *axes, xlim=(0, None), ylim=(0, None))
+        which = f", for the {MOST_SERIES} operators that need most" * (len(series) > MOST_SERIES)
+        blocks = [
+            Chart(f"Sites that are still needed in {rows[0]['year']}{which}", drawing),
+            Text(
+                "Any point on an operator's curve relieves all of its overloaded sites. The"
+                " shortfall relieves only those up to the design percentile, so sites remain to be"
+                " built at that point too. New sites are taken to share a site's load evenly."
+            ),
+        ]
+    return Section("New spectrum against new sites", blocks)
+
+
+def levers(view: View, peak: Row) -> Section:
+    top = ranked_levers(view, peak["year"])[:_MOST_LEVERS]
+    names = [_TITLES.key(lever.key) for lever in top]
+    spans = [(min(e.spectrum_mhz), peak["spectrum_mhz"], max(e.spectrum_mhz)) for e in top]
+    held = Mark("Held", round(peak["held_mhz"], 1))
+    drawing = ranges(names, spans, ("Over the input's range", "This study"), "Spectrum, MHz", held)
+    rows = [
+        [
+            name,
+            " to ".join(_TITLES.choice(lever.key, value) for value in lever.values),
+            *(" to ".join(f"{mhz:,.0f}" for mhz in ends) for ends in lever[2:]),
+            lever.key,
+        ]
+        for name, lever in zip(names, top, strict=True)
+    ]
+    headers = ["Input", "Range", "Needed", "Shortfall", "Override"]
+    caption = "One input at a time, over the range that the evidence or policy leaves open"
+    return Section(
+        "The three inputs that matter most",
+        [
+            Chart(f"Site load in {peak['year']}, as each input varies", drawing),
+            Sheet(caption, headers, rows, {"Needed": "MHz", "Shortfall": "MHz"}, keys=["Input"]),
+        ],
+    )
+
+
+def back_test(view: View) -> Section:
+    title = "How the models did in the past"
+    own, scaled = (errors_by_model(view, name) for name in ("error_pct", "scaled_error_pct"))
+    if not own:
+        return Section(title, [])
+    records = [
+        [RIVALS[m], len(own[m]), typical(own[m]), error_span(own[m]), error_span(scaled[m])]
+        for m in own
+    ]
+    headers = ["Model", "Pairs of years", "Median error", "Errors", "Errors when scaled"]
+    caption = "From every year of the spectrum in use to every later one"
+    # The study's own base year, else the first from which a straight line can be drawn.
+    bases = view.labels("back_test", "base_year")
+    base = view.settings["base_year"] if view.settings["base_year"] in bases else bases[:2][-1]
+    rows = view.rows("back_test", base_year=base)
+    in_use_mhz = {row["year"]: row["in_use_mhz"] for row in rows}
+    return Section(
+        title,
+        [
+            Chart(f"From {base}, with the real traffic", _against(rows, "In use", in_use_mhz, False)),
+            Sheet(caption, headers, records, dict.fromkeys(headers[2:], "%"), keys=["Model"]),
+            Text(
+                "Scaled means made to agree with the base year. Spectrum in use is not spectrum"
+                " needed: operators also deploy for speed and coverage."
+            ),
+        ],
+    )
+
+
+def evidence(view: View) -> Section:
+    sheet = table_sheet(view.run, "plausibility", scenario=view.scenario)
+    return Section("Are the inputs plausible?", [sheet] if sheet.rows else [])
+
+
+def sections(subject: Subject) -> list[Section]:
+    view = subject.view
+    peak = largest(leading_rows(view), "spectrum_mhz")
+    of_sites = [trade_off(view), levers(view, peak)] if peak["scope"] == "site_load" else []
+    return [
+        models(view),
+        *of_sites,
+        derivation(subject.explanation),
+        back_test(view),
+        evidence(view),
+    ]

@@ -1,0 +1,146 @@
+"""The answer of a country's run: whether the holdings suffice, until when, and what is short."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+
+from specneed.flows.methods.country.remarks import listed, remarks, roughly
+from specneed.flows.presenting.blocks import Sheet, Tile
+from specneed.flows.presenting.formatting import number
+from specneed.flows.presenting.summary import Summary
+from specneed.flows.presenting.view import Row, View, largest
+from specneed.stages.country.tables import MODELS
+
+_NEEDING = {
+    "site_load": "the operators need",
+    "m1768": "M.1768's mean cell needs",
+    "growth_ratio": "the FCC's growth ratio gives",
+}
+
+
+def leading_rows(view: View) -> list[Row]:
+    """The years of the headline's model, which is the first that ran."""
+    return view.rows("result", scope=view.rows("result")[0]["scope"])
+
+
+def _spans(years: Iterable[int]) -> str:
+    """`2025 to 2027 and 2031`."""
+    runs = groupby(enumerate(years), lambda pair: pair[1] - pair[0])
+    ends = ([year for _, year in run] for _, run in runs)
+    return listed(" to ".join(map(str, dict.fromkeys([run[0], run[-1]]))) for run in ends)
+
+
+def _mhz(value: float, against: float | None = None) -> str:
+    """Whole MHz, unless that hides which side of `against` it is on."""
+    close = against is not None and value != against and round(value) == round(against)
+    return f"{value:,.2f} MHz" if close or 0 < value < 1 else f"{value:,.0f} MHz"
+
+
+def _premise(view: View) -> str:
+    grown = view.rows("forecast", studied=True)[-1]["years_grown"] > 0
+    growth, factor = view.settings["growth_pct"], view.settings["forecast_factor"]
+    change = f"{'growing' if growth > 0 else 'falling'} {number(abs(growth))} % a year"
+    traffic = f"traffic {change if growth else 'constant'}" if grown else "the traffic given"
+    return f"With {traffic}" + f", times {number(factor)}" * (factor != 1)
+
+
+def _verdict(view: View, rows: Sequence[Row]) -> str:
+    short = [row for row in rows if not row["suffices"]]
+    if not short:
+        last = rows[-1]
+        return f"the {_mhz(last['held_mhz'])} held suffice through {last['year']}"
+    first, years = short[0], [row["year"] for row in short]
+    lasting = years == list(range(first["year"], rows[-1]["year"] + 1))
+    when = f"from {years[0]}" if lasting and len(years) > 1 else f"in {_spans(years)}"
+    who = "they fall short"
+    if first["scope"] == "site_load":
+        needs = view.rows("site_need", year=first["year"])
+        names = [row["operator"] for row in needs if row["shortfall_mhz"]]
+        everyone = len(names) == len(needs) > 2
+        who = "every operator is" if everyone else f"{listed(names)} {'are' if names[1:] else 'is'}"
+        who += " short" if lasting else " the first to be short"
+        if not lasting:
+            who, when = f"{who}; there is a shortage", when
+    if first is rows[0]:
+        return f"the {_mhz(first['held_mhz'])} held do not suffice: {who} {when}"
+    before = rows[rows.index(first) - 1]
+    return f"the {_mhz(before['held_mhz'])} held suffice until {before['year']}: {who} {when}"
+
+
+def _sentence(view: View, rows: Sequence[Row]) -> str:
+    peak = largest(rows, "spectrum_mhz")
+    needing = f"{_NEEDING[peak['scope']]} {_mhz(peak['spectrum_mhz'], peak['held_mhz'])}"
+    if peak["held_mhz"] is None:
+        return f"{_premise(view)}, {needing} in {peak['year']}; the study gives no holdings."
+    worst = largest(rows, "shortfall_mhz")
+    lack = f", of which {_mhz(worst['shortfall_mhz'])} must be new"
+    if not worst["shortfall_mhz"]:
+        lack = ""
+    elif worst is not peak:
+        lack = f"; the shortfall is largest in {worst['year']}, at {_mhz(worst['shortfall_mhz'])}"
+    link = ", and" if lack else ":"
+    return f"{_premise(view)}, {_verdict(view, rows)}{link} in {peak['year']} {needing}{lack}."
+
+
+def _tiles(view: View, rows: Sequence[Row]) -> Iterator[Tile]:
+    if rows[0]["held_mhz"] is None:
+        return
+    worst = largest(rows, "shortfall_mhz")
+    if not worst["shortfall_mhz"]:
+        yield Tile("0", "MHz", f"shortfall through {worst['year']}", "good")
+        return
+    first = next(row["year"] for row in rows if not row["suffices"])
+    yield Tile(str(first), "", "first year of shortage", "bad")
+    shortfall = _mhz(worst["shortfall_mhz"]).removesuffix(" MHz")
+    yield Tile(shortfall, "MHz", f"shortfall in {worst['year']}", "bad")
+    if worst["scope"] == "site_load":
+        sites = [row["extra_sites"] for row in view.rows("site_need", year=worst["year"])]
+        if None not in sites:
+            yield Tile(roughly(sum(sites)), "sites", "would do in place of new spectrum")
+
+
+def _whole(value: float | None) -> float | None:
+    """A shortfall under 1 MHz must not read as none."""
+    return value if value is None or 0 < value < 1 else round(value)
+
+
+def models_sheet(view: View, leading: Sequence[Row]) -> Sheet:
+    mhz = {(row["year"], row["scope"]): row["spectrum_mhz"] for row in view.rows("result")}
+    models = [model for model in MODELS if (leading[0]["year"], model) in mhz]
+    beside = ["held_mhz", "shortfall_mhz"] * (leading[0]["held_mhz"] is not None)
+    rows = [
+        [row["year"], *map(_whole, [*(mhz[row["year"], m] for m in models), *map(row.get, beside)])]
+        for row in leading
+    ]
+    whose = f"; the shortfall is that of {MODELS[models[0]]}" * bool(beside and models[1:])
+    headers = ["year", *(MODELS[model] for model in models), *beside]
+    return Sheet(f"Spectrum needed, in MHz{whose}", headers, rows, keys=["year"])
+
+
+def operators_sheet(view: View, year: int) -> Sheet:
+    short = [row for row in view.rows("site_need") if row["shortfall_mhz"]]
+    first_short = {row["operator"]: str(row["year"]) for row in reversed(short)}
+    names = ["spectrum_mhz", "held_mhz", "shortfall_mhz"]
+    rows = [
+        [
+            row["operator"],
+            *(_whole(row[name]) for name in names),
+            first_short.get(row["operator"], "never"),
+            round(row["overloaded_pct"], 1),
+            "none will do" if row["extra_sites"] is None else round(row["extra_sites"]),
+        ]
+        for row in view.rows("site_need", year=year)
+    ]
+    headers = ["operator", "Needed", *names[1:], "Short from", "overloaded_pct", "extra_sites"]
+    units = dict.fromkeys(headers[1:4], "MHz") | {"overloaded_pct": "%"}
+    return Sheet(f"Each operator in {year}, by Site load", headers, rows, units, keys=["operator"])
+
+
+def summarise(view: View) -> Summary:
+    rows = leading_rows(view)
+    peak = largest(rows, "spectrum_mhz")
+    sheets = [models_sheet(view, rows)]
+    if peak["scope"] == "site_load":
+        sheets.append(operators_sheet(view, peak["year"]))
+    return Summary(
+        _sentence(view, rows), list(_tiles(view, rows)), sheets, list(remarks(view, peak["year"]))
+    )

@@ -1,0 +1,159 @@
+"""Faults across rows and tables, and settings without effect, before anything is computed."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+import pandas as pd
+
+from specneed.pipeline.schema.errors import Problem
+from specneed.pipeline.schema.method import ALL_WITH_ROW, NOTES, Frames, Step
+from specneed.pipeline.schema.tables import CASE, ROW
+from specneed.stages.common.joins import Groups, find_rows, floats, notes, refuse
+from specneed.stages.common.rounding import at_most
+from specneed.stages.common.row_checks import row_problems, unknown_labels
+from specneed.stages.country import settings as groups
+from specneed.stages.country.project_years import dated, series
+
+_ROUNDED_SHARES_PCT = (98, 102)
+_HIGHEST_MACRO_BAND_MHZ = 8500
+_Found = Iterator[tuple[int, Problem]]
+_Notes = Iterator[tuple[int, str, str]]
+
+
+def models_of(given: Collection[str]) -> list[str]:
+    """The models whose tables are given. The first gives the headline."""
+    needs = {
+        "site_load": {"operators", "bands"},
+        "m1768": {"operators", "districts"},
+        "growth_ratio": {"in_use"},
+    }
+    return [model for model, tables in needs.items() if tables <= set(given)]
+
+
+def review_study(
+    settings: groups.CountrySettings, given: Collection[str], edited: Collection[str]
+) -> Iterator[Problem | str]:
+    running = models_of(given)
+    if "districts" in given and "operators" not in given:
+        yield Problem("the table districts has no use without operators; add or remove one")
+    elif not running:
+        yield Problem(
+            "no model has its tables; add operators and bands (site_load), operators and districts"
+            " (m1768), or in_use (growth_ratio)"
+        )
+    used_by = {
+        "site_load": (groups.SiteSettings, groups.BandSettings),
+        "m1768": (groups.CellSettings, groups.DensitySettings),
+        "growth_ratio": (groups.VoiceSettings,),
+    }
+    used = {name for model in running for each in used_by[model] for name in each.model_fields}
+    for name, field in groups.CountrySettings.model_fields.items():
+        users = [m for m, own in used_by.items() if any(name in e.model_fields for e in own)]
+        changed = getattr(settings, name) != field.default
+        if running and users and changed and name not in {*used, "base_year"}:
+            yield f"{name} has no effect: the study lacks the tables of {' and '.join(users)}"
+
+
+def _share_sums(operators: pd.DataFrame) -> Iterator[tuple[int, int, float]]:
+    """(case, year, the sum of the shares) for each year that has a row."""
+    case, year = operators[CASE].to_numpy(), operators["year"].to_numpy()
+    share_pct = floats(operators, "share_pct")
+    sums: dict[tuple[int, int], float] = {}
+    for rows in series(operators, [CASE, "operator"]):
+        own = int(case[rows[0]])
+        for each in np.unique(year[case == own]).tolist():
+            share = float(np.interp(each, year[rows], share_pct[rows]))
+            sums[own, each] = sums.get((own, each), 0) + share
+    return ((*key, total) for key, total in sums.items())
+
+
+def _operator_faults(operators: pd.DataFrame) -> _Found:
+    twice = operators[operators.duplicated([CASE, "operator", "year"], keep=False)]
+    cause = "a row without a year is for base_year, which another row states too; keep one"
+    yield from row_problems(twice, "operators", "year", cause)
+    for case, year, total in _share_sums(operators):
+        if not (total > 0 and at_most(total, _ROUNDED_SHARES_PCT[1])):
+            cause = (
+                f"the shares add up to {total:.4g} in {year}; make it 100. An operator that came"
+                " later needs a row with a share of 0 for the year before"
+            )
+            yield case, Problem(cause, table="operators", column="share_pct")
+
+
+def _band_faults(bands: pd.DataFrame, operators: pd.DataFrame) -> _Found:
+    compared = bands[bands[CASE].isin(operators[CASE])]
+    return unknown_labels(compared, "bands", operators, "operators", ["operator"])
+
+
+def _district_faults(districts: pd.DataFrame) -> _Found:
+    cases = Groups(districts, [CASE])
+    lacking = districts["sites"].isna() & (cases.sum(districts["sites"].notna()) > 0)[cases.ids]
+    cause = "other districts have sites; give a number, 0 if there is none, or leave all empty"
+    yield from row_problems(districts[lacking], "districts", "sites", cause)
+    for case in cases.keys[CASE][cases.sum(districts["population"]) == 0]:
+        yield case, Problem("nobody lives in any district", table="districts", column="population")
+
+
+def _in_use_faults(in_use: pd.DataFrame, settings: groups.VoiceSettings) -> _Found:
+    base = in_use[in_use["year"] == settings.base_year]
+    for case, years in in_use[~in_use[CASE].isin(base[CASE])].groupby(CASE)["year"]:
+        cause = (
+            f"has no row for base_year {settings.base_year}; add one, or set base_year to one of"
+            f" {', '.join(map(str, sorted(years)))}"
+        )
+        yield case, Problem(cause, table="in_use", column="year")
+    cause = f"is less than voice_mhz, {settings.voice_mhz:g}, which is a part of it"
+    under = base[base["spectrum_mhz"] < settings.voice_mhz]
+    yield from row_problems(under, "in_use", "spectrum_mhz", cause)
+
+
+def _doubts(operators: pd.DataFrame, bands: pd.DataFrame) -> _Notes:
+    for case, year, total in _share_sums(operators):
+        if not at_most(_ROUNDED_SHARES_PCT[0], total):
+            yield (
+                case,
+                "shares",
+                f"the operators' shares add up to {total:.4g} % in {year}; the rest of the traffic"
+                " is in no figure of site_load or m1768",
+            )
+    listed = operators[operators[CASE].isin(bands[CASE])].drop_duplicates([CASE, "operator"])
+    holders = bands.drop_duplicates([CASE, "operator"])
+    for row in listed[find_rows(listed, holders, ["operator"]) < 0].to_dict("records"):
+        yield row[CASE], "no bands", f"{row['operator']} has no row in bands, so it holds nothing"
+    for row in bands[bands.drop(columns=ROW).duplicated()].to_dict("records"):
+        text = f"row {row[ROW]} of bands repeats an earlier one, and both count"
+        yield row[CASE], "repeated band", f"{text}; join them, or remove one"
+    high = bands["frequency_mhz"] > _HIGHEST_MACRO_BAND_MHZ
+    for row in bands[high].drop_duplicates(CASE).to_dict("records"):
+        yield (
+            row[CASE],
+            "high band",
+            f"bands above {_HIGHEST_MACRO_BAND_MHZ:,} MHz, first in row {row[ROW]}, count as if"
+            " they reached all of a site's users, which they do not; consider leaving them out",
+        )
+
+
+def check_study(
+    operators: pd.DataFrame,
+    bands: pd.DataFrame,
+    districts: pd.DataFrame,
+    in_use: pd.DataFrame,
+    settings: groups.VoiceSettings,
+) -> Frames:
+    operators = dated(operators, settings.base_year)
+    refuse(
+        [
+            *_operator_faults(operators),
+            *_band_faults(bands, operators),
+            *_district_faults(districts),
+            *_in_use_faults(in_use, settings),
+        ]
+    )
+    return {NOTES: notes(_doubts(operators, bands))}
+
+
+CHECK_STUDY = Step(
+    check_study,
+    inputs=dict.fromkeys(("operators", "bands", "districts", "in_use"), ALL_WITH_ROW),
+    settings=groups.VoiceSettings,
+)
