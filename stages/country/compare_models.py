@@ -88,7 +88,11 @@ _MADE = (
 )
 COMPARE_MODELS = Step(
     compare_models,
-    inputs={"forecast": ("studied",), "bands": ("operator",), **{table.name: ALL for table in _MADE}},
+    inputs={
+        "forecast": ("studied",),
+        "bands": ("operator",),
+        **{table.name: ALL for table in _MADE},
+    },
     outputs=(RESULT, ESTIMATES),
     if_made=_MADE,
 )

@@ -69,7 +69,9 @@ TRADE_OFF = Table(
 
 def mean_loads(networks: pd.DataFrame, settings: BusyHourSettings) -> Floats:
     """For rows of `networks` with their year's `eb_per_year`."""
-    national_mbps = equations.busy_hour_mbps(floats(networks, "eb_per_year"), settings.busy_hour_pct)
+    national_mbps = equations.busy_hour_mbps(
+        floats(networks, "eb_per_year"), settings.busy_hour_pct
+    )
     sectors = floats(networks, "sites") * floats(networks, "sectors")
     share_pct = floats(networks, "share_pct")
     return equations.mean_load_mbps(national_mbps, share_pct, settings.downlink_pct, sectors)

@@ -82,7 +82,9 @@ def _forecast(traffic: pd.DataFrame, in_use: pd.DataFrame, settings: YearSetting
         given, beyond = np.isin(years, known[rows]), years_beyond(years, known[rows])
         parts.append((np.full(len(years), case), years, grown, given, beyond))
     names = (CASE, "year", "eb_per_year", "given", "years_grown")
-    return pd.DataFrame(dict(zip(names, map(np.concatenate, zip(*parts, strict=True)), strict=True)))
+    return pd.DataFrame(
+        dict(zip(names, map(np.concatenate, zip(*parts, strict=True)), strict=True))
+    )
 
 
 def _networks(forecast: pd.DataFrame, operators: pd.DataFrame, growth_pct: float) -> pd.DataFrame:

@@ -108,7 +108,9 @@ def _operator(trace: Explanation, view: View, need: Row, is_first: bool) -> None
 def _m1768(trace: Explanation, view: View, block: str, year: int) -> None:
     peak = peak_of(view, block, year)
     place = {"year": year, "teledensity": peak["teledensity"]}
-    (deployment,), (layer,) = (view.rows(f"{block}_{t}", **place) for t in ("deployment", "spectrum"))
+    (deployment,), (layer,) = (
+        view.rows(f"{block}_{t}", **place) for t in ("deployment", "spectrum")
+    )
     (cell,), (people,) = (view.rows(t, **place) for t in ("m1768_cells", "teledensities"))
     operators = len(view.rows("networks", year=year))
     name = words(peak["teledensity"])

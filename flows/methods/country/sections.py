@@ -123,7 +123,9 @@ def back_test(view: View) -> Section:
     return Section(
         title,
         [
-            Chart(f"From {base}, with the real traffic", _against(rows, "In use", in_use_mhz, False)),
+            Chart(
+                f"From {base}, with the real traffic", _against(rows, "In use", in_use_mhz, False)
+            ),
             Sheet(caption, headers, records, dict.fromkeys(headers[2:], "%"), keys=["Model"]),
             Text(
                 "Scaled means made to agree with the base year. Spectrum in use is not spectrum"

@@ -1,0 +1,45 @@
+# `sources` says which figures are real and which are assumed. Every setting is an assumption;
+# docs/country.md gives the evidence for each.
+method: country
+title: Poland, 2024 to 2034
+base_year: 2024
+first_year: 2024
+last_year: 2034
+growth_pct: 18            # of the traffic, each year after its last row
+site_growth_pct: 0
+efficiency_growth_pct: 0
+busy_hour_pct: 7          # of a day's traffic
+downlink_pct: 92
+spread: 0.8               # of the load over sites
+design_percentile: 95     # the share of sites whose load must be met
+user_mbps: 30             # the speed that a user should get there
+max_load_pct: 70
+tdd_downlink_pct: 75
+new_efficiency_bps_per_hz: 5
+inputs:
+  traffic: traffic.csv
+  operators: operators.csv
+  bands: bands.csv
+  districts: districts.csv
+  in_use: in_use.csv
+sources:
+  traffic: >-
+    Real, second-hand through the press: the regulator UKE for 2021 to 2023, and Statistics Poland
+    (GUS) for 2024, which may count on another basis
+  operators: >-
+    Real, second-hand through the press: the operators' sites and Orange's share, in 2023.
+    T-Mobile's sites are the grid that it shares, counted in UKE's permits of September 2024.
+    Assumed: the other shares, and the sectors
+  bands: >-
+    Real, second-hand: the widths, summed from the volunteers' list davwheat/mobile-spectrum-data
+    of January 2026. Assumed: the efficiencies, and 700 MHz from 2025
+  districts: >-
+    Real: the 2,477 gminas of Statistics Poland (GUS, 2024), with the sites of the Orange and
+    T-Mobile grid in UKE's permits of September 2024, summed into classes of density
+  in_use: >-
+    Estimated, not published: each band held in 2024, times the share of that grid's sites with a
+    permit for it (97 to 100 %, but 30 % at 3.6 GHz)
+uncertainty:
+  growth_pct: triangular(10,18,25)
+  spread: triangular(0.5,0.8,1.1)
+  scale.bands.efficiency_bps_per_hz: triangular(0.8,1,1.3)
