@@ -82,10 +82,10 @@ def _operator(trace: Explanation, view: View, need: Row, is_first: bool) -> None
     detail = f"bands filled, with their Mbit/s a MHz: {', '.join(filled) or 'none'}"
     trace.add(1, "5", name, need["spectrum_mhz"], "MHz", detail)
     design = need["design_load_mbps"]
-    ceiling = f"{number(settings['max_load_pct'])} %"
+    under_ceiling = _figure(design / settings["max_load_pct"] * 100)
     detail = (
-        f"the larger of the load over {ceiling} ({_figure(design / settings['max_load_pct'] * 100)})"
-        f" and the load plus a user's {number(settings['user_mbps'])}"
+        f"the larger of the load over {number(settings['max_load_pct'])} % ({under_ceiling}) and"
+        f" the load plus a user's {number(settings['user_mbps'])}"
     )
     trace.add(2, "4", "Capacity needed", need["needed_mbps"], "Mbit/s", detail)
     peak = equations.peak_factor(settings["spread"], settings["design_percentile"])

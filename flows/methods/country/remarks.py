@@ -1,6 +1,7 @@
 """Why the models of a country's run differ, and how far to trust them."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from statistics import median
 
 from specneed.flows.presenting.formatting import earned, number
@@ -21,6 +22,13 @@ def listed(names: Iterable[str]) -> str:
     return " and ".join(filter(None, [", ".join(others), last]))
 
 
+def spans(years: Iterable[int]) -> str:
+    """`2025 to 2027 and 2031`."""
+    runs = groupby(enumerate(years), lambda pair: pair[1] - pair[0])
+    ends = ([year for _, year in run] for _, run in runs)
+    return listed(" to ".join(map(str, dict.fromkeys([run[0], run[-1]]))) for run in ends)
+
+
 def roughly(count: float) -> str:
     """Two significant digits, for what the tail of an assumed distribution gives."""
     return f"{float(f'{count:.2g}'):,.0f}"
@@ -39,8 +47,8 @@ def _site_load(view: View, year: int) -> Iterator[str]:
     if None not in sites:
         today = sum(row["sites"] for row in view.rows("networks", year=year))
         instead = (
-            f"about {roughly(sum(sites))} more sites (+{earned(100 * sum(sites) / today, digits=2)}"
-            " %) would relieve every overloaded one, the busiest too."
+            f"about {roughly(sum(sites))} more sites ({100 * sum(sites) / today:+.1f} %) would"
+            " relieve every overloaded one, the busiest too."
         )
     yield (
         f"Site load sizes a site at percentile {number(settings['design_percentile'])}, with"
@@ -69,8 +77,8 @@ def _late_low_bands(view: View) -> Iterator[str]:
     ]
     if late:
         yield (
-            f"From {late[0]['year']}, a new band at {number(late[0]['frequency_mhz'])} MHz is filled"
-            " before more efficient ones. That raises the MHz on air, but never the shortfall."
+            f"From {late[0]['year']}, a new band at {number(late[0]['frequency_mhz'])} MHz is"
+            " filled before more efficient ones. That raises the MHz on air, but never the shortfall."
         )
 
 
@@ -87,10 +95,9 @@ def _m1768(view: View, year: int, mhz: dict[str, float]) -> Iterator[str]:
     peak, (layer, *_) = peak_of(view, "m1768", year), view.rows("m1768_spectrum", year=year)
     text = (
         f"M.1768 gives {mhz['m1768']:,.0f} MHz in {year} for the mean"
-        f" {words(peak['teledensity'])} cell, as it knows no skew over sites;"
-        f" {100 * peak['deployment_mhz'] / peak['spectrum_mhz']:.0f} % of that is minimum deployment"
-        f" and rounding. A busy cell needs {mhz['m1768_busy']:,.0f} MHz, run at nearly full load"
-        f" and {earned(layer['unicast_bps_hz'], digits=2)} Mbit/s a MHz"
+        f" {words(peak['teledensity'])} cell, as it knows no skew over sites. A busy cell needs"
+        f" {mhz['m1768_busy']:,.0f} MHz, run at nearly full load and"
+        f" {earned(layer['unicast_bps_hz'], digits=2)} Mbit/s a MHz"
     )
     if "site_load" in mhz:
         needed_mbps = sum(row["needed_mbps"] for row in view.rows("site_need", year=year))
@@ -100,6 +107,15 @@ def _m1768(view: View, year: int, mhz: dict[str, float]) -> Iterator[str]:
             f" {needed_mbps / mhz['site_load']:.1f}"
         )
     yield f"{text}."
+    operators = len(view.rows("networks", year=year))
+    floor_mhz = operators * view.settings["m1768_min_deployment_mhz"]
+    for model in ("m1768", "m1768_busy"):
+        rows = view.rows("result", scope=model)
+        if years := [row["year"] for row in rows if row["unrounded_mhz"] < floor_mhz]:
+            yield (
+                f"{RIVALS[model]}: minimum deployment sets the figure in {spans(years)}, not the"
+                " traffic."
+            )
     if not all(view.labels("teledensities", "sites_given")):
         yield "The districts state no sites, so these are spread by density, as in Poland (eq. 10)."
 
@@ -122,7 +138,7 @@ def errors_by_model(view: View, column: str) -> dict[str, Sequence[float]]:
 
 
 def error_span(errors: Sequence[float]) -> str:
-    return " to ".join(dict.fromkeys(f"{each:+,.0f}" for each in (min(errors), max(errors))))
+    return " to ".join(dict.fromkeys(f"{round(each):+,}" for each in (min(errors), max(errors))))
 
 
 def typical(errors: Sequence[float]) -> int:

@@ -1,9 +1,8 @@
 """The answer of a country's run: whether the holdings suffice, until when, and what is short."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Iterator, Sequence
 
-from specneed.flows.methods.country.remarks import listed, remarks, roughly
+from specneed.flows.methods.country.remarks import listed, remarks, roughly, spans
 from specneed.flows.presenting.blocks import Sheet, Tile
 from specneed.flows.presenting.formatting import number
 from specneed.flows.presenting.summary import Summary
@@ -20,13 +19,6 @@ _NEEDING = {
 def leading_rows(view: View) -> list[Row]:
     """The years of the headline's model, which is the first that ran."""
     return view.rows("result", scope=view.rows("result")[0]["scope"])
-
-
-def _spans(years: Iterable[int]) -> str:
-    """`2025 to 2027 and 2031`."""
-    runs = groupby(enumerate(years), lambda pair: pair[1] - pair[0])
-    ends = ([year for _, year in run] for _, run in runs)
-    return listed(" to ".join(map(str, dict.fromkeys([run[0], run[-1]]))) for run in ends)
 
 
 def _mhz(value: float, against: float | None = None) -> str:
@@ -49,17 +41,15 @@ def _verdict(view: View, rows: Sequence[Row]) -> str:
         last = rows[-1]
         return f"the {_mhz(last['held_mhz'])} held suffice through {last['year']}"
     first, years = short[0], [row["year"] for row in short]
-    lasting = years == list(range(first["year"], rows[-1]["year"] + 1))
-    when = f"from {years[0]}" if lasting and len(years) > 1 else f"in {_spans(years)}"
+    when = f"in {years[0]}" + f" (years of shortage: {spans(years)})" * (len(years) > 1)
+    if years[1:] and years == list(range(years[0], rows[-1]["year"] + 1)):
+        when = f"from {years[0]}"
     who = "they fall short"
     if first["scope"] == "site_load":
         needs = view.rows("site_need", year=first["year"])
         names = [row["operator"] for row in needs if row["shortfall_mhz"]]
-        everyone = len(names) == len(needs) > 2
-        who = "every operator is" if everyone else f"{listed(names)} {'are' if names[1:] else 'is'}"
-        who += " short" if lasting else " the first to be short"
-        if not lasting:
-            who, when = f"{who}; there is a shortage", when
+        who = f"{listed(names)} {'are' if names[1:] else 'is'} short"
+        who = "every operator is short" if len(names) == len(needs) > 2 else who
     if first is rows[0]:
         return f"the {_mhz(first['held_mhz'])} held do not suffice: {who} {when}"
     before = rows[rows.index(first) - 1]
