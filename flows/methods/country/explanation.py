@@ -1,5 +1,7 @@
 """Traces one model's figure for one year back to the traffic, the sites and the bands."""
 
+from itertools import groupby
+
 import numpy as np
 
 from specneed.flows.methods.country.remarks import peak_of
@@ -62,6 +64,20 @@ def _site_parts(need: Row, bands: list[Row], new_mbps_per_mhz: float) -> list[Pa
     return [Part(need["operator"], *part) for part in parts]
 
 
+def _filled(bands: list[Row], need: Row, new_mbps_per_mhz: float) -> str:
+    """Neighbouring bands that give the same are named together."""
+    used = [band for band in bands if band["used_mhz"]]
+    texts = []
+    for gives, run in groupby(used, lambda b: _figure(b["capacity_mbps"] / b["width_mhz"])):
+        alike = list(run)
+        ends = dict.fromkeys(number(band["frequency_mhz"]) for band in (alike[0], alike[-1]))
+        mhz = _figure(sum(band["used_mhz"] for band in alike))
+        texts.append(f"{mhz} in {' to '.join(ends)} at {gives}")
+    if need["shortfall_mhz"]:
+        texts.append(f"{_figure(need['shortfall_mhz'])} new at {_figure(new_mbps_per_mhz)}")
+    return "; ".join(texts) or "none"
+
+
 def _operator(trace: Explanation, view: View, need: Row, is_first: bool) -> None:
     settings, year, name = view.settings, need["year"], need["operator"]
     (network,) = view.rows("networks", year=year, operator=name)
@@ -71,15 +87,7 @@ def _operator(trace: Explanation, view: View, need: Row, is_first: bool) -> None
     new_yield = float(equations.new_mbps_per_mhz(efficiency, settings["tdd_downlink_pct"]))
     trace.parts += _site_parts(need, bands, new_yield)
 
-    filled = [
-        f"{_figure(band['used_mhz'])} of {number(band['width_mhz'])} MHz at"
-        f" {number(band['frequency_mhz'])} ({_figure(band['capacity_mbps'] / band['width_mhz'])})"
-        for band in bands
-        if band["used_mhz"]
-    ]
-    if need["shortfall_mhz"]:
-        filled.append(f"{_figure(need['shortfall_mhz'])} MHz new ({_figure(new_yield)})")
-    detail = f"bands filled, with their Mbit/s a MHz: {', '.join(filled) or 'none'}"
+    detail = f"MHz filled, at so many Mbit/s each: {_filled(bands, need, new_yield)}"
     trace.add(1, "5", name, need["spectrum_mhz"], "MHz", detail)
     design = need["design_load_mbps"]
     under_ceiling = _figure(design / settings["max_load_pct"] * 100)

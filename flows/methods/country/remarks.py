@@ -77,8 +77,9 @@ def _late_low_bands(view: View) -> Iterator[str]:
     ]
     if late:
         yield (
-            f"From {late[0]['year']}, a new band at {number(late[0]['frequency_mhz'])} MHz is"
-            " filled before more efficient ones. That raises the MHz on air, but never the shortfall."
+            f"From {late[0]['year']}, a new band at {number(late[0]['frequency_mhz'])}"
+            " MHz is filled before more efficient ones. That raises the MHz on air, but never the"
+            " shortfall."
         )
 
 
