@@ -13,6 +13,7 @@ import pyarrow as pa
 
 Words = npt.NDArray[np.uint64]
 DIGEST_CHARACTERS = 32
+_ROWS_IN_THE_CPU_CACHE = 16_384
 _EMPTY_CELL = np.uint64(0x7FF8_DEAD_BEEF_0001)  # a NaN that no arithmetic gives
 
 
@@ -34,7 +35,7 @@ def _cell_words(array: Any) -> Words:
     if pa.types.is_dictionary(array.type):
         labels = array.dictionary.to_numpy(zero_copy_only=False)
         hashes = np.append(pd.util.hash_array(labels, categorize=False), _EMPTY_CELL)
-        return np.asarray(hashes[_without_nulls(array.indices, -1)])
+        return hashes.take(_without_nulls(array.indices, -1))
     plain = array if array.type == pa.float64() else array.cast(pa.int64())
     words: Words = _without_nulls(plain, 0).view(np.uint64)
     if array.null_count:
@@ -49,11 +50,12 @@ def _without_nulls(array: Any, filler: int) -> Any:
 def row_words(rows: Any, columns: Sequence[str]) -> Words:
     """An Arrow table as one 64-bit word per cell, shape (rows, columns), ready for hashing."""
     words = np.empty((rows.num_rows, len(columns)), dtype=np.uint64)
-    for index, name in enumerate(columns):
-        start = 0
-        for chunk in rows[name].chunks:
-            words[start : start + len(chunk), index] = _cell_words(chunk)
-            start += len(chunk)
+    cells = [[_cell_words(chunk) for chunk in rows[name].chunks] for name in columns]
+    whole = [each[0] if len(each) == 1 else np.concatenate(each or [words[:, 0]]) for each in cells]
+    for start in range(0, len(words), _ROWS_IN_THE_CPU_CACHE):
+        block = slice(start, start + _ROWS_IN_THE_CPU_CACHE)
+        for index, column in enumerate(whole):
+            words[block, index] = column[block]
     return words
 
 

@@ -14,7 +14,7 @@ from specneed.pipeline.schema.frames import single_array
 from specneed.pipeline.schema.tables import Table
 
 Labels = tuple[Any, ...]  # one value for each column of a `per`
-_FEWEST_ROWS_PER_GROUP = 8_000
+_FEWEST_ROWS_PER_GROUP = 24_000
 _MOST_UNUSED_LABELS = 1_000
 _Item = TypeVar("_Item")
 
@@ -35,7 +35,8 @@ class Slice(NamedTuple):
 
     @property
     def rows(self) -> int:
-        return sum(piece.rows for piece in self.pieces)
+        pieces = self.pieces
+        return pieces[0].rows if len(pieces) == 1 else sum(piece.rows for piece in pieces)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,13 +115,18 @@ def sort_into_slices(rows: Any, per: Sequence[str]) -> tuple[Any, list[tuple[Lab
         return rows, []
     if not per:
         return rows, [((), 0, rows.num_rows)]
-    ids = np.zeros(rows.num_rows, dtype=np.int64)
-    for words in row_words(rows, per).T:
-        encoded = pa.array(words).dictionary_encode()
-        combined = ids * len(encoded.dictionary) + encoded.indices.to_numpy()
-        ids = pa.array(combined).dictionary_encode().indices.to_numpy().astype(np.int64)
-    counts = np.bincount(ids)
-    if (np.diff(ids) < 0).any():
+    # Labels mostly come in runs, and only the first row of each needs a look-up.
+    words = row_words(rows, per)
+    run_starts = np.flatnonzero(np.append(True, (words[1:] != words[:-1]).any(axis=1)))
+    run_rows = np.diff(run_starts, append=len(words))
+    run_ids = np.zeros(len(run_starts), dtype=np.int64)
+    for column in words[run_starts].T:
+        encoded = pa.array(column).dictionary_encode()
+        combined = run_ids * len(encoded.dictionary) + encoded.indices.to_numpy()
+        run_ids = pa.array(combined).dictionary_encode().indices.to_numpy().astype(np.int64)
+    counts = np.bincount(run_ids, run_rows).astype(np.int64)
+    if len(counts) < len(run_ids):
+        ids = np.repeat(run_ids, run_rows)
         # NumPy sorts narrow integers by radix.
         rows = rows.take(np.argsort(ids.astype(np.min_scalar_type(len(counts))), kind="stable"))
     starts = np.cumsum(counts) - counts

@@ -13,14 +13,14 @@ import time
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from filelock import FileLock
 
-from specneed.pipeline.cache.digests import digest_file, digest_json
+from specneed.pipeline.cache.digests import digest_bytes, digest_file
 from specneed.pipeline.cache.slices import Labels, Piece, Slice, write_parquet
-from specneed.pipeline.schema.tables import FORMAT_VERSION
 
 MANIFEST = "manifest.json"
 UNFINISHED = ".unfinished-"  # starts the name of a folder that is being written
@@ -49,26 +49,53 @@ class PackWriter:
         return str(self.final_folder / path.name)
 
 
-def _encode(entry: Entry) -> dict[str, Any]:
+def _encode(entry: Entry) -> list[Any]:
     tables = {
         name: [
-            [labels, each.digest, [[Path(p.source).name, p.start, p.rows] for p in each.pieces]]
+            [labels, each.digest, [[_file_name(p.source), p.start, p.rows] for p in each.pieces]]
             for labels, each in slices.items()
         ]
         for name, slices in entry.tables.items()
     }
-    return {"tables": tables, "notes": entry.notes}
+    return [tables, entry.notes]
 
 
-def _decode(stored: Mapping[str, Any], paths: Mapping[str, str]) -> Entry:
+@lru_cache(maxsize=256)
+def _file_name(source: str) -> str:
+    return Path(source).name
+
+
+def _decode(stored: list[Any], paths: Mapping[str, str]) -> Entry:
     tables = {
         name: {
-            tuple(labels): Slice(digest, tuple(Piece(paths[p[0]], p[1], p[2]) for p in pieces))
+            tuple(labels): Slice(digest, tuple([Piece(paths[p[0]], p[1], p[2]) for p in pieces]))
             for labels, digest, pieces in slices
         }
-        for name, slices in stored["tables"].items()
+        for name, slices in stored[0].items()
     }
-    return Entry(tables, tuple((kind, message) for kind, message in stored["notes"]))
+    return Entry(tables, tuple((kind, message) for kind, message in stored[1]))
+
+
+def _manifest(pack: PackWriter) -> bytes:
+    """Three lines of JSON: the digest of the other two, the files and keys, and the entries."""
+    parts = [[pack.files, list(pack.entries)], list(map(_encode, pack.entries.values()))]
+    body = "\n".join(map(json.dumps, parts)).encode()
+    return f'"{digest_bytes(body)}"\n'.encode() + body
+
+
+def _contents(pack: Path) -> tuple[dict[str, str], list[str], bytes]:
+    """A pack's files with their digests, its keys, and its entries, which are yet to be parsed."""
+    digest, _, body = (pack / MANIFEST).read_bytes().partition(b"\n")
+    if json.loads(digest) != digest_bytes(body):
+        raise ValueError("the manifest is damaged")
+    listing, _, entries = body.partition(b"\n")
+    files, keys = json.loads(listing)
+    return files, keys, entries
+
+
+def recorded_digest(file: Path) -> str:
+    """The SHA-256 with which a pack's file was written."""
+    return _contents(file.parent)[0][file.name]
 
 
 @contextmanager
@@ -80,10 +107,7 @@ def writing_pack(shelf: Path) -> Iterator[PackWriter]:
     try:
         yield pack
         if pack.entries:
-            entries = {key: _encode(entry) for key, entry in pack.entries.items()}
-            body = {"format_version": FORMAT_VERSION, "files": pack.files, "entries": entries}
-            manifest = json.dumps({"digest": digest_json(body), **body})
-            (pack.folder / MANIFEST).write_text(manifest, encoding="utf-8")
+            (pack.folder / MANIFEST).write_bytes(_manifest(pack))
             pack.folder.rename(pack.final_folder)
     finally:
         shutil.rmtree(pack.folder, ignore_errors=True)
@@ -116,15 +140,15 @@ class Store:
 
     def _read(self, pack: Path, wanted: set[str]) -> dict[str, Entry]:
         try:
-            manifest = json.loads((pack / MANIFEST).read_bytes())
-            hits = wanted.intersection(manifest["entries"])
-            if not hits or manifest.pop("digest") != digest_json(manifest):
+            files, keys, entries = _contents(pack)
+            if wanted.isdisjoint(keys):
                 return {}
             with self.lock():
                 os.utime(pack / MANIFEST)
-            if any(digest_file(pack / name) != kept for name, kept in manifest["files"].items()):
+            if any(digest_file(pack / name) != kept for name, kept in files.items()):
                 return {}
-        except (OSError, ValueError, KeyError, TypeError):
+        except (OSError, ValueError):
             return {}  # missing or damaged, so it is computed again
-        paths = {name: str(pack / name) for name in manifest["files"]}
-        return {key: _decode(manifest["entries"][key], paths) for key in hits}
+        paths = {name: str(pack / name) for name in files}
+        stored = zip(keys, json.loads(entries), strict=True)
+        return {key: _decode(entry, paths) for key, entry in stored if key in wanted}

@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 
 from specneed.pipeline.cache.digests import digest_file
 from specneed.pipeline.cache.slices import Slice, batched, read_slices, write_parquet
+from specneed.pipeline.cache.store import recorded_digest
 from specneed.pipeline.schema.frames import repeat_labels
 from specneed.pipeline.schema.tables import Column
 from specneed.pipeline.study.scenarios import as_text
@@ -56,7 +57,7 @@ def _whole_file(slices: Sequence[Slice]) -> str | None:
 
 
 def _parts(slices: Sequence[Labelled], schema: Any, leading: Sequence[Column]) -> Iterator[Any]:
-    """Arrow tables, or the paths of files that can be copied as they are."""
+    """Arrow tables, or the paths of files that can be taken as they are."""
     filled = [item for item in slices if item[1].rows]
     if sum(each.rows for _, each in filled) <= _ROWS_PER_FILE:
         yield _gather(filled, schema, leading)
@@ -70,6 +71,14 @@ def _parts(slices: Sequence[Labelled], schema: Any, leading: Sequence[Column]) -
             yield _gather(batch, schema, leading)
 
 
+def _share(cached: Path, path: Path) -> None:
+    """A hard link costs no time or space, and outlives the cache's own name for the file."""
+    try:
+        path.hardlink_to(cached)
+    except OSError:  # the file system has none
+        shutil.copyfile(cached, path)
+
+
 def write_parts(folder: Path, stem: str, parts: Iterator[Any], single: bool) -> dict[str, Any]:
     """Write `stem`.parquet, or files in the folder `stem`; gives the entry for the record."""
     files = {}
@@ -79,10 +88,11 @@ def write_parts(folder: Path, stem: str, parts: Iterator[Any], single: bool) -> 
         path = folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
         if isinstance(part, str):
-            shutil.copyfile(part, path)
+            _share(Path(part), path)
+            files[name] = recorded_digest(Path(part))
         else:
             write_parquet(path, part)
-        files[name] = digest_file(path)
+            files[name] = digest_file(path)
         rows += pq.read_metadata(path).num_rows
     schema = pq.read_schema(path)
     return {

@@ -136,3 +136,24 @@ def test_a_run_stands_alone(tiny, direct, workspace, tmp_path):
     assert schema.field("offered_kbps").metadata[b"unit"] == b"kbit/s"
     record = json.loads((sent / "run.json").read_text("utf-8"))
     assert record["versions"]["python"] == sys.version.split()[0]
+
+
+def test_a_large_table_is_shared_with_the_cache_and_outlives_it(direct, workspace, monkeypatch):
+    monkeypatch.setattr("specneed.pipeline.runs.tables._ROWS_PER_FILE", 100)
+    run = direct(REFERENCE / "m1768-mixed")
+    (part,) = (run.folder / "tables" / "traffic").iterdir()
+    (cached,) = workspace.glob("cache/*distribute_traffic*/*/traffic.parquet")
+    assert part.samefile(cached)
+    shutil.rmtree(workspace / "cache")
+    assert flows.verify(run, direct=True).result["confirmed"].all()
+
+
+def test_a_users_own_step_takes_a_table_as_a_lazy_dask_frame(direct, monkeypatch):
+    monkeypatch.setattr("specneed.pipeline.runs.tables._ROWS_PER_FILE", 100)
+    run = direct(REFERENCE / "m1768-mixed", "channel_kbps=16,32")
+    traffic = flows.load(run, "traffic", dask=True)
+    assert traffic.npartitions > 1
+    totals = traffic.groupby("region")["offered_kbps"].sum().compute()
+    expected = pd.read_csv(REFERENCE / "m1768-mixed" / "expected" / "traffic.csv")
+    for region, kbps in expected.groupby("region")["offered_kbps"].sum().items():
+        assert totals[region] == pytest.approx(2 * kbps)
