@@ -12,6 +12,7 @@ import numpy.typing as npt
 from specneed.stages.common.rounding import Flags, Floats
 
 RADIUS_M = 6_371_000.0
+RADIUS_KM = RADIUS_M / 1000
 Vector = tuple[Floats, Floats, Floats]
 
 
