@@ -19,7 +19,7 @@ from specneed.pipeline.schema.method import Method
 
 METHODS = {
     name: f"specneed.flows.methods.{name}"
-    for name in ("m1768", "m1390", "sm1046", "m1391", "m2091", "m2101")
+    for name in ("country", "m1768", "m1390", "sm1046", "m1391", "m2091", "m2101")
 }
 
 
