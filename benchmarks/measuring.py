@@ -6,8 +6,10 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import psutil
@@ -16,6 +18,7 @@ from specneed.flows.presenting.formatting import text_table
 
 TESTS = Path(__file__).resolve().parent.parent / "tests"
 REFERENCE = TESTS / "reference"
+PAIRS = 5
 SPECNEED = [sys.executable, "-c", "from specneed.flows.cli import main; main()"]
 
 
@@ -65,6 +68,13 @@ def cold(*arguments: object, repeats: int = 1) -> Cost:
         with tempfile.TemporaryDirectory() as workspace:
             costs.append(specneed(*arguments, "--direct", "--workspace", workspace))
     return sorted(costs)[repeats // 2]
+
+
+def paired(over: Sequence[float], under: Sequence[float]) -> tuple[float, str]:
+    """The median ratio of times that were taken in turns, and its spread in words."""
+    ratios = [a / b for a, b in zip(over, under, strict=True)]
+    spread = f"{len(ratios)} pairs, {min(ratios):.3g} to {max(ratios):.3g}"
+    return median(ratios), f"{median(over):.3g} s, {median(under):.3g} s; {spread}"
 
 
 class Scoreboard:

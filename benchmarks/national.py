@@ -9,14 +9,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
-from measuring import REFERENCE, SPECNEED, TESTS, Scoreboard, cold, specneed
+from measuring import PAIRS, REFERENCE, SPECNEED, TESTS, Cost, Scoreboard, cold, paired, specneed
 
 from specneed.flows import load
 
@@ -49,7 +48,7 @@ def write_study(folder: Path, regions: int, edited_region: int | None = None) ->
         for index in range(regions):
             market = region_market(template, index)
             if index == edited_region:
-                market["users_per_km2"] *= 1.1
+                market.iloc[len(market) // 2, market.columns.get_loc("users_per_km2")] *= 1.1
             writer.write_table(pa.Table.from_pandas(market, preserve_index=False))
     return folder
 
@@ -96,30 +95,25 @@ def main() -> None:
         study, workspace = write_study(folder / "national", REGIONS), folder / "workspace"
         specneed("run", study, "--direct", "--workspace", workspace)  # Numba compiles once
         # In turns, since a shared machine's speed drifts.
-        rounds = [[cold("run", study, "--workers", n) for n in (1, 2)] for _ in range(3)]
-        one, two = (sorted(costs)[1] for costs in zip(*rounds, strict=True))
-        plain_s = plain_loop_s(folder / "sample", load("last", "by_region", workspace=workspace))
-        channels = load("last", "capacity", workspace=workspace)["channels"].sum() / REGIONS
-        detail = f"{plain_s:.0f} s, {two.seconds:.1f} s; {channels:,.0f} channels per region"
-        board.at_least("plain loop / cold run", plain_s / two.seconds, 50, detail)
+        one_s, two_s, edited_s, plain_s, peaks_gb = [], [], [], [], []
+        by_region = load("last", "by_region", workspace=workspace)
+        for turn in range(PAIRS):
+            one_s.append(cold("run", study, "--workers", 1).seconds)
+            seconds, peak_gb = cold("run", study, "--workers", 2)
+            two_s.append(seconds)
+            peaks_gb.append(peak_gb)
+            plain_s.append(plain_loop_s(folder / "sample", by_region))
+            write_study(study, REGIONS, edited_region=7 + 70 * turn)
+            edited_s.append(specneed("run", study, "--direct", "--workspace", workspace).seconds)
+        for check, name, times, target in (
+            (board.at_least, "plain loop / cold run", plain_s, 100),
+            (board.at_least, "one worker / two", one_s, 1.6),
+            (board.at_most, "one cell edited / cold", edited_s, 0.25),
+        ):
+            ratio, detail = paired(times, two_s)
+            check(name, ratio, target, detail)
+        two = Cost(float(np.median(two_s)), max(peaks_gb))
         board.at_most("cold run, GB", two.peak_gb, 2, "peak resident memory")
-
-        detail = f"{one.seconds:.1f} s, {two.seconds:.1f} s"
-        board.at_least("one worker / two", one.seconds / two.seconds, 1.6, detail)
-
-        with ThreadPoolExecutor(2) as pool:
-            pair = list(pool.map(lambda _: cold("run", study, "--workers", 1).seconds, range(2)))
-        ceiling = 2 * one.seconds / max(pair)
-        print(f"Two separate one-worker runs at once do {ceiling:.2f} times the work of one.")
-
-        edits = []
-        for region in (7, 150, 299):
-            write_study(study, REGIONS, edited_region=region)
-            edits.append(specneed("run", study, "--direct", "--workspace", workspace).seconds)
-        edited_s = float(np.median(edits))
-        board.at_most(
-            "one region edited / cold", edited_s / two.seconds, 1 / 3, f"{edited_s:.1f} s"
-        )
 
         tracked_s, direct_s = on_warm_server(study, folder / "served", repeats=3)
         detail = f"{tracked_s:.1f} s, {direct_s:.1f} s"

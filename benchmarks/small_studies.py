@@ -1,12 +1,11 @@
 """Start-up, the circuit solver, sweeps and sampling, on the M.1768 reference studies."""
 
-import statistics
 import sys
 import tempfile
 import time
 
 import numpy as np
-from measuring import REFERENCE, Scoreboard, cold, measure, specneed
+from measuring import REFERENCE, Scoreboard, cold, measure, paired, specneed
 
 from specneed.flows import run
 from specneed.stages.teletraffic.kaufman_roberts import fewest_channels
@@ -31,9 +30,13 @@ def start_up(board: Scoreboard) -> None:
             )
             for _ in range(7)
         ]
-    imports, cached, usage = map(statistics.median, zip(*rounds, strict=True))
-    board.at_most("cached run / import", cached / imports, 3, f"{cached:.2f} s, {imports:.2f} s")
-    board.at_most("--help / import", usage / imports, 1, f"{usage:.2f} s")
+    imports, cached, usage = zip(*rounds, strict=True)
+    for name, times, target in (
+        ("cached run / import", cached, 1.5),
+        ("--help / import", usage, 1),
+    ):
+        ratio, detail = paired(times, imports)
+        board.at_most(name, ratio, target, detail)
 
 
 def circuit_solver(board: Scoreboard) -> None:
