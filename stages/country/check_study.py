@@ -13,9 +13,13 @@ from specneed.stages.common.rounding import at_most
 from specneed.stages.common.row_checks import row_problems, unknown_labels
 from specneed.stages.country import settings as groups
 from specneed.stages.country.project_years import dated, series
+from specneed.stages.country.tables import INPUTS
 
 _ROUNDED_SHARES_PCT = (98, 102)
 _HIGHEST_MACRO_BAND_MHZ = 8500
+# Real traffic has grown by at most about 140 % in a year, and lately by 10 to 35 %.
+_STEEPEST_YEARLY_FACTORS = (0.7, 3)
+_MOST_FORECAST_GROWTH_PCT = 60
 _Found = Iterator[tuple[int, Problem]]
 _Notes = Iterator[tuple[int, str, str]]
 
@@ -40,6 +44,11 @@ def review_study(
         yield Problem(
             "no model has its tables; add operators and bands (site_load), operators and districts"
             " (m1768), or in_use (growth_ratio)"
+        )
+    if 0 < settings.growth_pct < 1 or settings.growth_pct > _MOST_FORECAST_GROWTH_PCT:
+        yield (
+            f"growth_pct is {settings.growth_pct:g}, which means {settings.growth_pct:g} % a year;"
+            " real traffic has lately grown by 10 to 35 %"
         )
     used_by = {
         "site_load": (groups.SiteSettings, groups.BandSettings),
@@ -107,6 +116,20 @@ def _in_use_faults(in_use: pd.DataFrame, settings: groups.VoiceSettings) -> _Fou
     yield from row_problems(under, "in_use", "spectrum_mhz", cause)
 
 
+def _jumps(traffic: pd.DataFrame) -> _Notes:
+    rows = traffic.sort_values([CASE, "year"])
+    before = rows.groupby(CASE)[["year", "eb_per_year"]].shift()
+    yearly = (rows["eb_per_year"] / before["eb_per_year"]) ** (1 / (rows["year"] - before["year"]))
+    odd = yearly.notna() & ~yearly.between(*_STEEPEST_YEARLY_FACTORS)
+    for row in rows.assign(pct=100 * (yearly - 1))[odd].to_dict("records"):
+        yield (
+            row[CASE],
+            "traffic jumps",
+            f"traffic changes by {row['pct']:+,.0f} % a year up to {row['year']}; check that its"
+            " rows have one unit and one basis",
+        )
+
+
 def _doubts(operators: pd.DataFrame, bands: pd.DataFrame) -> _Notes:
     for case, year, total in _share_sums(operators):
         if not at_most(_ROUNDED_SHARES_PCT[0], total):
@@ -134,6 +157,7 @@ def _doubts(operators: pd.DataFrame, bands: pd.DataFrame) -> _Notes:
 
 
 def check_study(
+    traffic: pd.DataFrame,
     operators: pd.DataFrame,
     bands: pd.DataFrame,
     districts: pd.DataFrame,
@@ -149,11 +173,11 @@ def check_study(
             *_in_use_faults(in_use, settings),
         ]
     )
-    return {NOTES: notes(_doubts(operators, bands))}
+    return {NOTES: notes([*_jumps(traffic), *_doubts(operators, bands)])}
 
 
 CHECK_STUDY = Step(
     check_study,
-    inputs=dict.fromkeys(("operators", "bands", "districts", "in_use"), ALL_WITH_ROW),
+    inputs=dict.fromkeys((table.name for table in INPUTS), ALL_WITH_ROW),
     settings=groups.VoiceSettings,
 )

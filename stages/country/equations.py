@@ -13,6 +13,10 @@ _LEAST_SPREAD = 1e-12  # stands in for 0, at which every sector has the mean loa
 _TERMS_SUMMED = 100
 
 
+def gb_a_month(eb_per_year: float) -> float:
+    return eb_per_year * 1e9 / 12
+
+
 def busy_hour_mbps(eb_per_year: Floats, busy_hour_pct: float) -> Floats:
     """Eq. 1: the country's traffic in the busy hour, in both directions, Mbit/s."""
     return eb_per_year * _MBIT_PER_EB / _DAYS_PER_YEAR * busy_hour_pct / 100 / _SECONDS_PER_HOUR

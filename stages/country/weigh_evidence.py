@@ -11,12 +11,12 @@ from specneed.pipeline.schema.tables import CASE, Column, Table, label
 from specneed.stages.common.joins import floats, notes
 from specneed.stages.common.rounding import Floats
 from specneed.stages.country.classify_districts import CLASSES
+from specneed.stages.country.equations import gb_a_month
 from specneed.stages.country.list_holdings import HOLDINGS
 from specneed.stages.country.load_sites import mean_loads
 from specneed.stages.country.settings import BaseYear, BusyHourSettings
 from specneed.stages.country.tables import REAL_YEAR, quantity
 
-_GB_A_MONTH_PER_EB_A_YEAR = 1e9 / 12
 _EVIDENCE_YEAR, _GB_GROWTH = 2023, 1.25  # moves the evidence on GB to the base year
 
 
@@ -99,7 +99,7 @@ def _measures(
     return {
         "load_per_hz_held": mean_mbps / (downlink_mhz / operators),
         "load_per_hz_in_use": mean_mbps / (on_air_mhz / operators),
-        "gb_per_head_month": eb * _GB_A_MONTH_PER_EB_A_YEAR / population,
+        "gb_per_head_month": eb * gb_a_month(1) / population,
         "people_per_site": population / (total(networks, floats(networks, "sites")) / operators),
     }
 

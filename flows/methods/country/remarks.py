@@ -8,7 +8,7 @@ from specneed.flows.presenting.formatting import earned, number
 from specneed.flows.presenting.view import Row, View
 from specneed.pipeline.schema.titles import words
 from specneed.stages.country.back_test import RIVALS
-from specneed.stages.country.equations import peak_factor
+from specneed.stages.country.equations import gb_a_month, peak_factor
 
 _LACKING = {
     "site_load": "operators and bands",
@@ -37,6 +37,17 @@ def roughly(count: float) -> str:
 def peak_of(view: View, block: str, year: int) -> Row:
     """The teledensity that sets an M.1768 figure, with the figure's parts."""
     return view.rows(f"{block}_peaks", year=year, term="ratg2")[0]
+
+
+def _traffic(view: View, year: int) -> Iterator[str]:
+    base_year = view.settings["base_year"]
+    eb, base_eb = (view.rows("forecast", year=each)[0]["eb_per_year"] for each in (year, base_year))
+    text = f"The traffic is {earned(eb)} EB in {year}"
+    text += f", {earned(eb / base_eb, digits=2)} times that of {base_year}" * (year != base_year)
+    if "teledensities" in view.run.tables and (classes := view.rows("teledensities")):
+        gb = gb_a_month(eb) / sum(row["population"] for row in classes)
+        text += f": {earned(gb, digits=2)} GB a month for each resident"
+    yield f"{text}."
 
 
 def _site_load(view: View, year: int) -> Iterator[str]:
@@ -149,7 +160,10 @@ def typical(errors: Sequence[float]) -> int:
 def _back_test(view: View) -> Iterator[str]:
     errors = errors_by_model(view, "error_pct")
     if not errors:
-        yield "This is not an ITU method. Give in_use for past years, and the study tests itself."
+        yield (
+            "This is not an ITU method, and its record supports no more than a factor of 1.5 over"
+            " five years. Give in_use for past years, and the study tests itself."
+        )
         return
     records = (f"{RIVALS[model]} {error_span(own)} %" for model, own in errors.items())
     yield f"Back-test against the spectrum in use, from every base year: {'; '.join(records)}."
@@ -157,6 +171,7 @@ def _back_test(view: View) -> Iterator[str]:
 
 def remarks(view: View, year: int) -> Iterator[str]:
     mhz = {row["scope"]: row["spectrum_mhz"] for row in view.rows("result", year=year)}
+    yield from _traffic(view, year)
     if "site_load" in mhz:
         yield from _site_load(view, year)
         yield from _late_low_bands(view)

@@ -5,8 +5,8 @@ from matplotlib.ticker import MaxNLocator
 
 from specneed.flows.methods.country.flow import METHOD
 from specneed.flows.methods.country.levers import ranked_levers
-from specneed.flows.methods.country.remarks import error_span, errors_by_model, typical
-from specneed.flows.methods.country.summary import leading_rows
+from specneed.flows.methods.country.remarks import error_span, errors_by_model, roughly, typical
+from specneed.flows.methods.country.summary import NO_SITES, leading_rows
 from specneed.flows.presenting.blocks import Block, Chart, Section, Sheet, Text
 from specneed.flows.presenting.charts import MOST_SERIES, Mark, curves, ranges
 from specneed.flows.presenting.derivation import derivation
@@ -17,6 +17,7 @@ from specneed.flows.presenting.drawing import (
     add_legend,
     colour_of,
     drawn,
+    legend_label,
     new_axes,
 )
 from specneed.flows.presenting.sheets import table_sheet
@@ -27,6 +28,8 @@ from specneed.stages.country.back_test import RIVALS
 
 _TITLES = Titles(METHOD)
 _MOST_LEVERS = 3
+_TABULATED_MHZ = (0, 20, 50, 100, 200)
+_Series = dict[str, tuple[list[float], list[float]]]
 
 
 @drawn
@@ -36,11 +39,11 @@ def _against(rows: list[Row], yardstick: str, known_mhz: dict[int, float], steps
     for (model, name), dash, marker in zip(RIVALS.items(), DASHES, MARKERS, strict=False):
         if own := {row["year"]: row["spectrum_mhz"] for row in rows if row["scope"] == model}:
             style = {"color": colour_of(name), "linestyle": dash, "marker": marker}
-            axes.plot(list(own), list(own.values()), label=name, linewidth=1.3, **style)
+            axes.plot(list(own), list(own.values()), label=legend_label(name), lw=1.3, **style)
     if known_mhz:
         shape = {"drawstyle": "steps-mid" if steps else "default", "marker": "_" if steps else "."}
         years, mhz = list(known_mhz), list(known_mhz.values())
-        axes.plot(years, mhz, label=yardstick, color=INK, linewidth=2, **shape)
+        axes.plot(years, mhz, label=legend_label(yardstick), color=INK, linewidth=2, **shape)
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1))
     axes.set_ylim(0, None)
     axes.grid()
@@ -48,34 +51,62 @@ def _against(rows: list[Row], yardstick: str, known_mhz: dict[int, float], steps
     return axes
 
 
-def models(view: View) -> Section:
+def _by_operator(rows: list[Row], x: str, y: str) -> tuple[_Series, str]:
+    """The curves that reach highest, and what a caption must add if some are left out."""
+    series: _Series = {}
+    for row in rows:
+        xs, ys = series.setdefault(row["operator"], ([], []))
+        xs.append(row[x])
+        ys.append(row[y])
+    most = sorted(series, key=lambda name: -max(series[name][1]))[:MOST_SERIES]
+    which = f", for the {MOST_SERIES} operators that need most" * (len(series) > MOST_SERIES)
+    return {name: series[name] for name in series if name in most}, which
+
+
+def models(view: View, peak: Row) -> Section:
     held_mhz = {r["year"]: r["held_mhz"] for r in leading_rows(view) if r["held_mhz"] is not None}
     drawing = _against(view.rows("result"), "Held", held_mhz, steps=True)
-    return Section("The models by year", [Chart("Spectrum that each model needs", drawing)])
+    blocks = [Chart("Spectrum that each model needs", drawing)]
+    needs = [
+        {**row, "pct": 100 * row["needed_mbps"] / row["capacity_mbps"]}
+        for row in (view.rows("site_need") if peak["scope"] == "site_load" else [])
+        if row["capacity_mbps"]
+    ]
+    if needs:
+        series, which = _by_operator(needs, "year", "pct")
+        axes, full = ("Year", "Capacity needed, % of that held"), Mark("Short above", 100)
+        drawing = curves(series, *axes, y_mark=full, points=True, height_in=3.3, ylim=(0, None))
+        blocks.append(Chart(f"How full each operator's holdings are, by Site load{which}", drawing))
+    return Section("The models by year", blocks)
 
 
 def trade_off(view: View) -> Section:
-    rows = [row for row in view.rows("trade_off") if row["extra_sites"] is not None]
-    series: dict[str, tuple[list[float], list[float]]] = {}
-    for row in rows:
-        mhz, sites = series.setdefault(row["operator"], ([], []))
-        mhz.append(row["new_mhz"])
-        sites.append(row["extra_sites"])
-    blocks: list[Block] = []
-    if series:
-        most = dict(sorted(series.items(), key=lambda item: -item[1][1][0])[:MOST_SERIES])
-        axes = ("New spectrum for the operator, MHz", "New sites")
-        drawing = curves(most, *axes, xlim=(0, None), ylim=(0, None))
-        which = f", for the {MOST_SERIES} operators that need most" * (len(series) > MOST_SERIES)
-        blocks = [
-            Chart(f"Sites that are still needed in {rows[0]['year']}{which}", drawing),
+    title, rows = "New spectrum against new sites", view.rows("trade_off")
+    possible = [row for row in rows if row["extra_sites"] is not None]
+    if not possible:
+        return Section(title, [Text("No number of sites will do, with up to 400 MHz more.")])
+    series, which = _by_operator(possible, "new_mhz", "extra_sites")
+    axes = ("New spectrum for the operator, MHz", "New sites")
+    totals = []
+    for mhz in _TABULATED_MHZ:
+        sites = [row["extra_sites"] for row in rows if row["new_mhz"] == mhz]
+        totals.append(
+            [mhz, mhz * len(sites), roughly(sum(sites)) if None not in sites else NO_SITES]
+        )
+    headers = ["For each operator", "In all", "New sites in all"]
+    caption = f"Sites that are still needed in {rows[0]['year']}{which}"
+    return Section(
+        title,
+        [
+            Chart(caption, curves(series, *axes, xlim=(0, None), ylim=(0, None))),
+            Sheet("With so much new spectrum", headers, totals, dict.fromkeys(headers[:2], "MHz")),
             Text(
                 "Any point on an operator's curve relieves all of its overloaded sites. The"
                 " shortfall relieves only those up to the design percentile, so sites remain to be"
                 " built at that point too. New sites are taken to share a site's load evenly."
             ),
-        ]
-    return Section("New spectrum against new sites", blocks)
+        ],
+    )
 
 
 def levers(view: View, peak: Row) -> Section:
@@ -145,7 +176,7 @@ def sections(subject: Subject) -> list[Section]:
     peak = largest(leading_rows(view), "spectrum_mhz")
     of_sites = [trade_off(view), levers(view, peak)] if peak["scope"] == "site_load" else []
     return [
-        models(view),
+        models(view, peak),
         *of_sites,
         derivation(subject.explanation),
         back_test(view),

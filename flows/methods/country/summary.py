@@ -9,6 +9,7 @@ from specneed.flows.presenting.summary import Summary
 from specneed.flows.presenting.view import Row, View, largest
 from specneed.stages.country.tables import MODELS
 
+NO_SITES = "none will do"
 _NEEDING = {
     "site_load": "the operators need",
     "m1768": "M.1768's mean cell needs",
@@ -27,12 +28,28 @@ def _mhz(value: float, against: float | None = None) -> str:
     return f"{value:,.2f} MHz" if close or 0 < value < 1 else f"{value:,.0f} MHz"
 
 
+def _trend(what: str, growth_pct: float, steady: str) -> str:
+    change = (
+        f"{what} {'growing' if growth_pct > 0 else 'falling'} {number(abs(growth_pct))} % a year"
+    )
+    return change if growth_pct else steady
+
+
 def _premise(view: View) -> str:
-    grown = view.rows("forecast", studied=True)[-1]["years_grown"] > 0
-    growth, factor = view.settings["growth_pct"], view.settings["forecast_factor"]
-    change = f"{'growing' if growth > 0 else 'falling'} {number(abs(growth))} % a year"
-    traffic = f"traffic {change if growth else 'constant'}" if grown else "the traffic given"
-    return f"With {traffic}" + f", times {number(factor)}" * (factor != 1)
+    """What the answer must not be quoted without."""
+    settings, last = view.settings, view.rows("forecast", studied=True)[-1]
+    traffic, sites = (
+        "the traffic given",
+        _trend("sites", settings["site_growth_pct"], "no new sites"),
+    )
+    if last["years_grown"] > 0:
+        traffic = _trend("traffic", settings["growth_pct"], "constant traffic")
+    if settings["forecast_factor"] != 1:
+        traffic += f" (times {number(settings['forecast_factor'])})"
+    if any(row["years_grown"] <= 0 for row in view.rows("networks", year=last["year"])):
+        sites = "the sites given"
+    efficiency = _trend("efficiency", settings["efficiency_growth_pct"], "")
+    return f"With {listed(filter(None, [traffic, sites, efficiency]))}"
 
 
 def _verdict(view: View, rows: Sequence[Row]) -> str:
@@ -62,12 +79,12 @@ def _sentence(view: View, rows: Sequence[Row]) -> str:
     if peak["held_mhz"] is None:
         return f"{_premise(view)}, {needing} in {peak['year']}; the study gives no holdings."
     worst = largest(rows, "shortfall_mhz")
-    lack = f", of which {_mhz(worst['shortfall_mhz'])} must be new"
+    lack = f", with a shortfall of {_mhz(worst['shortfall_mhz'])}"
     if not worst["shortfall_mhz"]:
         lack = ""
     elif worst is not peak:
         lack = f"; the shortfall is largest in {worst['year']}, at {_mhz(worst['shortfall_mhz'])}"
-    link = ", and" if lack else ":"
+    link = ";" if lack else ":"
     return f"{_premise(view)}, {_verdict(view, rows)}{link} in {peak['year']} {needing}{lack}."
 
 
@@ -116,7 +133,7 @@ def operators_sheet(view: View, year: int) -> Sheet:
             *(_whole(row[name]) for name in names),
             first_short.get(row["operator"], "never"),
             round(row["overloaded_pct"], 1),
-            "none will do" if row["extra_sites"] is None else round(row["extra_sites"]),
+            NO_SITES if row["extra_sites"] is None else round(row["extra_sites"]),
         ]
         for row in view.rows("site_need", year=year)
     ]
