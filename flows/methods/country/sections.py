@@ -7,7 +7,7 @@ from specneed.flows.methods.country.flow import METHOD
 from specneed.flows.methods.country.levers import ranked_levers
 from specneed.flows.methods.country.remarks import error_span, errors_by_model, roughly, typical
 from specneed.flows.methods.country.summary import NO_SITES, leading_rows
-from specneed.flows.presenting.blocks import Block, Chart, Section, Sheet, Text
+from specneed.flows.presenting.blocks import Chart, Section, Sheet, Text
 from specneed.flows.presenting.charts import MOST_SERIES, Mark, curves, ranges
 from specneed.flows.presenting.derivation import derivation
 from specneed.flows.presenting.drawing import (
