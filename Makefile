@@ -7,7 +7,8 @@ PACKAGES := flows stages pipeline conf data
 .PHONY: demo test lint bench mutate kills
 
 demo: .venv/installed
-	$(BIN)/specneed run m1768
+	$(BIN)/specneed run poland
+	$(BIN)/specneed report last
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile

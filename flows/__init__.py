@@ -15,6 +15,8 @@ from specneed.flows.api import (
 from specneed.pipeline.runs.stored import Run
 from specneed.pipeline.schema.errors import InputError, OperationError, SweepError
 
+Run._presenter = "specneed.flows.reporting.notebook"
+
 __all__ = [
     "InputError",
     "OperationError",

@@ -50,7 +50,8 @@ class RunDraft:
         arrays = [to_array(frame[column.name], column) for column in table.columns]
         rows = pa.Table.from_arrays(arrays, schema=table.schema)
         entry = write_parts(self.folder, f"tables/{table.name}", iter([rows]), single=True)
-        self.record["tables"][table.name] = entry
+        titles = {column.name: column.title for column in table.columns if column.title}
+        self.record["tables"][table.name] = {**entry, "titles": titles}
 
     @property
     def run(self) -> Run:
