@@ -7,11 +7,13 @@ import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
 from specneed.pipeline.schema.method import ALL_WITH_ROW, NOTES, Frames, Step
+from specneed.pipeline.schema.review import Given
 from specneed.pipeline.schema.tables import CASE, ROW
 from specneed.stages.common.joins import Groups, find_rows, floats, notes, refuse
 from specneed.stages.common.rounding import at_most
 from specneed.stages.common.row_checks import row_problems, unknown_labels
 from specneed.stages.country import settings as groups
+from specneed.stages.country.list_holdings import MASSIVE_MIMO_FROM_MHZ
 from specneed.stages.country.project_years import dated, series
 from specneed.stages.country.tables import INPUTS
 
@@ -34,13 +36,37 @@ def models_of(given: Collection[str]) -> list[str]:
     return [model for model, tables in needs.items() if tables <= set(given)]
 
 
+def _idle_settings(settings: groups.CountrySettings, given: Given) -> Iterator[tuple[str, str]]:
+    """Each setting that cannot act in this study, and why."""
+    used_by = {
+        "site_load": {*groups.SiteSettings.model_fields, *groups.BandSettings.model_fields},
+        "m1768": {*groups.CellSettings.model_fields, *groups.DensitySettings.model_fields},
+        "growth_ratio": {"voice_mhz"},
+    }
+    for name in groups.CountrySettings.model_fields:
+        users = [model for model, names in used_by.items() if name in names]
+        if users and set(users).isdisjoint(models_of(given)):
+            yield name, f"the study lacks the tables of {' and '.join(users)}"
+    if "bands" in given and len(bands := given["bands"].rows()):
+        unstated = bands.loc[bands["efficiency_bps_per_hz"].isna(), "frequency_mhz"]
+        high = unstated >= MASSIVE_MIMO_FROM_MHZ
+        for side, rows in (("below", ~high), ("from", high)):
+            if not rows.any():
+                yield f"efficiency_{side}_3ghz_bps_per_hz", "no such band lacks an efficiency"
+    if "traffic" in given and len(years := given["traffic"].rows()["year"]):
+        needed = (settings.first_year, settings.base_year, settings.last_year)
+        if settings.growth_pct and years.min() <= min(needed) and max(needed) <= years.max():
+            yield "growth_pct", "traffic has rows from first_year to last_year"
+    if settings.last_year <= settings.base_year:
+        yield "forecast_factor", "no year is after base_year"
+
+
 def review_study(
-    settings: groups.CountrySettings, given: Collection[str], edited: Collection[str]
+    settings: groups.CountrySettings, given: Given, edited: Collection[str]
 ) -> Iterator[Problem | str]:
-    running = models_of(given)
     if "districts" in given and "operators" not in given:
         yield Problem("the table districts has no use without operators; add or remove one")
-    elif not running:
+    elif not models_of(given):
         yield Problem(
             "no model has its tables; add operators and bands (site_load), operators and districts"
             " (m1768), or in_use (growth_ratio)"
@@ -50,17 +76,9 @@ def review_study(
             f"growth_pct is {settings.growth_pct:g}, which means {settings.growth_pct:g} % a year;"
             " real traffic has lately grown by 10 to 35 %"
         )
-    used_by = {
-        "site_load": (groups.SiteSettings, groups.BandSettings),
-        "m1768": (groups.CellSettings, groups.DensitySettings),
-        "growth_ratio": (groups.VoiceSettings,),
-    }
-    used = {name for model in running for each in used_by[model] for name in each.model_fields}
-    for name, field in groups.CountrySettings.model_fields.items():
-        users = [m for m, own in used_by.items() if any(name in e.model_fields for e in own)]
-        changed = getattr(settings, name) != field.default
-        if running and users and changed and name not in {*used, "base_year"}:
-            yield f"{name} has no effect: the study lacks the tables of {' and '.join(users)}"
+    for name, why in dict(_idle_settings(settings, given)).items():
+        if getattr(settings, name) != type(settings).model_fields[name].default:
+            yield f"{name} has no effect: {why}"
 
 
 def _share_sums(operators: pd.DataFrame) -> Iterator[tuple[int, int, float]]:

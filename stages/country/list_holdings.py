@@ -10,7 +10,7 @@ from specneed.stages.common.rounding import Floats
 from specneed.stages.country.settings import BandSettings
 from specneed.stages.country.tables import DUPLEX, OPERATOR, REAL_YEAR, quantity
 
-_MASSIVE_MIMO_FROM_MHZ = 3000
+MASSIVE_MIMO_FROM_MHZ = 3000
 
 HOLDINGS = Table(
     "holdings",
@@ -46,7 +46,7 @@ def list_holdings(forecast: pd.DataFrame, bands: pd.DataFrame, settings: BandSet
     held = held.sort_values([*keys, "frequency_mhz"], kind="stable")
     stated = floats(held, "efficiency_bps_per_hz")
     assumed = np.where(
-        held["frequency_mhz"] < _MASSIVE_MIMO_FROM_MHZ,
+        held["frequency_mhz"] < MASSIVE_MIMO_FROM_MHZ,
         settings.efficiency_below_3ghz_bps_per_hz,
         settings.efficiency_from_3ghz_bps_per_hz,
     )

@@ -111,7 +111,7 @@ def _site_factor(forecast: pd.DataFrame, networks: pd.DataFrame, settings: YearS
     return np.where(base_sites > 0, sites / base_sites, grown)
 
 
-def _doubts(forecast: pd.DataFrame, growth_pct: float) -> Iterator[tuple[int, str, str]]:
+def _doubts(forecast: pd.DataFrame) -> Iterator[tuple[int, str, str]]:
     earliest = forecast[forecast["years_grown"] < 0].drop_duplicates(CASE)
     for case, year, grown in earliest[[CASE, "year", "years_grown"]].to_numpy():
         yield (
@@ -120,9 +120,6 @@ def _doubts(forecast: pd.DataFrame, growth_pct: float) -> Iterator[tuple[int, st
             f"traffic starts in {year - grown}, so that of {year} is shrunk back from it by"
             " growth_pct; add a row for that year",
         )
-    if growth_pct not in (0, YearSettings.model_fields["growth_pct"].default):
-        for case in np.setdiff1d(forecast[CASE], forecast[CASE][forecast["years_grown"] != 0]):
-            yield case, "no effect", "growth_pct has no effect: traffic has rows up to last_year"
 
 
 def project_years(
@@ -137,8 +134,7 @@ def project_years(
         site_factor=_site_factor(forecast, networks, settings),
         efficiency_factor=(1 + settings.efficiency_growth_pct / 100) ** since_base,
     )
-    doubts = notes(_doubts(forecast, settings.growth_pct))
-    return {"forecast": forecast, "networks": networks, NOTES: doubts}
+    return {"forecast": forecast, "networks": networks, NOTES: notes(_doubts(forecast))}
 
 
 PROJECT_YEARS = Step(
