@@ -7,7 +7,7 @@ import pandas as pd
 
 from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE, Column, Table, label
-from specneed.stages.common.joins import floats, labelled, look_up
+from specneed.stages.common.joins import floats, look_up
 from specneed.stages.country.equations import grown_mhz
 from specneed.stages.country.scale_in_use import load_index
 from specneed.stages.country.settings import VoiceSettings
@@ -66,7 +66,7 @@ def back_test(
     pairs = _pairs(in_use, forecast)
     rows = pd.concat([_from_scratch(pairs, estimates), _from_base(pairs, settings.voice_mhz)])
     rows = rows.assign(
-        scope=labelled(pd.Index(list(RIVALS)).get_indexer(rows["scope"]), list(RIVALS)),
+        scope=pd.Categorical(rows["scope"], list(RIVALS)),
         error_pct=100 * (rows["spectrum_mhz"] / rows["in_use_mhz"] - 1),
         scaled_error_pct=100 * (rows["scaled_mhz"] / rows["in_use_mhz"] - 1),
     )

@@ -123,7 +123,8 @@ def _district_faults(districts: pd.DataFrame) -> _Found:
 
 def _in_use_faults(in_use: pd.DataFrame, settings: groups.VoiceSettings) -> _Found:
     base = in_use[in_use["year"] == settings.base_year]
-    for case, years in in_use[~in_use[CASE].isin(base[CASE])].groupby(CASE)["year"]:
+    for case in np.setdiff1d(in_use[CASE], base[CASE]):
+        years = in_use.loc[in_use[CASE] == case, "year"]
         cause = (
             f"has no row for base_year {settings.base_year}; add one, or set base_year to one of"
             f" {', '.join(map(str, sorted(years)))}"

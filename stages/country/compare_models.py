@@ -75,7 +75,7 @@ def compare_models(
         unrounded_mhz=rows["unrounded_mhz"].fillna(rows["spectrum_mhz"]),
         held_mhz=held_mhz,
         shortfall_mhz=shortfall_mhz,
-        suffices=np.where(np.isnan(shortfall_mhz), None, shortfall_mhz == 0),
+        suffices=pd.Series(shortfall_mhz == 0, rows.index, object).mask(np.isnan(shortfall_mhz)),
     )
     return {"result": rows[forecast["studied"].to_numpy()[year]], "estimates": rows}
 

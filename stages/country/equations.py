@@ -46,7 +46,7 @@ def used_mhz(
     needed_mbps: Floats, lower_mbps: Floats, band_mbps: Floats, width_mhz: Floats
 ) -> Floats:
     """Eq. 5: the part of a band that fills what the operator's lower bands leave of a need."""
-    return width_mhz * ratio(needed_mbps - lower_mbps, band_mbps).clip(0, 1)
+    return np.asarray(width_mhz * ratio(needed_mbps - lower_mbps, band_mbps).clip(0, 1))
 
 
 def new_mbps_per_mhz(efficiency_bps_per_hz: Floats, tdd_downlink_pct: float) -> Floats:

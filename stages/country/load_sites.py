@@ -97,7 +97,8 @@ def _trade_off(need: pd.DataFrame, settings: SiteSettings) -> pd.DataFrame:
 
 def _hopeless(need: pd.DataFrame, user_mbps: float) -> Iterator[tuple[int, str, str]]:
     rows = need[need["limit_mbps"] <= 0]
-    for (case, operator), years in rows.groupby([CASE, "operator"], observed=True)["year"]:
+    for case, operator in rows[[CASE, "operator"]].drop_duplicates().to_numpy():
+        years = rows.loc[(rows[CASE] == case) & (rows["operator"] == operator), "year"]
         when = " to ".join(map(str, dict.fromkeys([years.min(), years.max()])))
         yield (
             case,

@@ -108,7 +108,7 @@ def _site_factor(forecast: pd.DataFrame, networks: pd.DataFrame, settings: YearS
     sites = np.bincount(rows, floats(networks, "sites"), len(forecast))
     base_sites = sites[since_base == 0][forecast[CASE].to_numpy()]
     grown = (1 + settings.site_growth_pct / 100) ** since_base
-    return np.where(base_sites > 0, sites / base_sites, grown)
+    return np.asarray(np.where(base_sites > 0, sites / base_sites, grown))
 
 
 def _doubts(forecast: pd.DataFrame) -> Iterator[tuple[int, str, str]]:

@@ -161,8 +161,8 @@ def _back_test(view: View) -> Iterator[str]:
     errors = errors_by_model(view, "error_pct")
     if not errors:
         yield (
-            "This is not an ITU method, and its record supports no more than a factor of 1.5 over"
-            " five years. Give in_use for past years, and the study tests itself."
+            "This is not an ITU method. Expect errors of a factor of 1.5 within five years, and"
+            " more beyond. Give in_use for past years, and the study tests itself."
         )
         return
     records = (f"{RIVALS[model]} {error_span(own)} %" for model, own in errors.items())

@@ -1,5 +1,7 @@
 """The sections of a country's run."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
@@ -38,10 +40,13 @@ def _against(rows: list[Row], yardstick: str, known_mhz: dict[int, float], steps
     axes = new_axes(3.3, xlabel="Year", ylabel="Spectrum, MHz")
     for (model, name), dash, marker in zip(RIVALS.items(), DASHES, MARKERS, strict=False):
         if own := {row["year"]: row["spectrum_mhz"] for row in rows if row["scope"] == model}:
-            style = {"color": colour_of(name), "linestyle": dash, "marker": marker}
+            style: Any = {"color": colour_of(name), "linestyle": dash, "marker": marker}
             axes.plot(list(own), list(own.values()), label=legend_label(name), lw=1.3, **style)
     if known_mhz:
-        shape = {"drawstyle": "steps-mid" if steps else "default", "marker": "_" if steps else "."}
+        shape: Any = {
+            "drawstyle": "steps-mid" if steps else "default",
+            "marker": "_" if steps else ".",
+        }
         years, mhz = list(known_mhz), list(known_mhz.values())
         axes.plot(years, mhz, label=legend_label(yardstick), color=INK, linewidth=2, **shape)
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, min_n_ticks=1))

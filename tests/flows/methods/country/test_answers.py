@@ -111,10 +111,16 @@ def test_solve_stops_where_the_first_operator_is_short(small):
 
 
 @pytest.mark.parametrize(
-    "study", [("country_france",), ("country_france", "user_mbps=10"), ("country_usa",)]
+    "study",
+    [
+        "country_france",
+        "country_france user_mbps=10",
+        "country_france user_mbps=100",
+        "country_usa",
+    ],
 )
 def test_the_docs_give_the_record_as_it_is(direct, study):
-    view, text = View(direct(*study), "base"), (DOCS / "country.md").read_text("utf-8")
+    view, text = View(direct(*study.split()), "base"), (DOCS / "country.md").read_text("utf-8")
     own, scaled = (errors_by_model(view, name) for name in ("error_pct", "scaled_error_pct"))
     assert len(own) >= 2
     for model, errors in own.items():
