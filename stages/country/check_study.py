@@ -40,7 +40,11 @@ def _idle_settings(settings: groups.CountrySettings, given: Given) -> Iterator[t
     """Each setting that cannot act in this study, and why."""
     used_by = {
         "site_load": {*groups.SiteSettings.model_fields, *groups.BandSettings.model_fields},
-        "m1768": {*groups.CellSettings.model_fields, *groups.DensitySettings.model_fields},
+        "m1768": {
+            *groups.LoadSettings.model_fields,
+            *groups.CellSettings.model_fields,
+            *groups.DensitySettings.model_fields,
+        },
         "growth_ratio": {"voice_mhz"},
     }
     for name in groups.CountrySettings.model_fields:

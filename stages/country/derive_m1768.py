@@ -13,14 +13,16 @@ from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE, Table
 from specneed.stages.common.joins import Groups, codes, floats, labelled, look_up
 from specneed.stages.country.equations import busy_hour_mbps, peak_factor
-from specneed.stages.country.settings import CellSettings
+from specneed.stages.country.settings import CellSettings, LoadSettings
 from specneed.stages.m1768.schema.inputs import MARKET, PARAMETERS
+from specneed.stages.m1768.schema.labels import DIRECTIONS
 
 MEAN, BUSY = "m1768", "m1768_busy"
 _ENVIRONMENTS = ("SE1", "SE4", "SE6")  # one for each teledensity
 _BY_YEAR = ("market", "cells", "efficiency")
 # A packet category is sized by its mean rate alone, so the shape of a session decides nothing.
 _SESSION_KBPS, _SESSION_S = 10_000.0, 60.0
+_SESSION_KBIT = _SESSION_KBPS * _SESSION_S
 # What no figure of the country decides. The packets are those of the simple IMIX mix.
 _FIXED = {
     "region": UNSTATED["region"],
@@ -44,7 +46,6 @@ _FIXED = {
     **dict.fromkeys(("stationary_pct", "coverage_pct", "share_pct"), 100.0),
     **dict.fromkeys(("low_pct", "high_pct", "super_high_pct", "guard_band_mhz"), 0.0),
 }
-_TABLES = (MARKET, *PARAMETERS)
 
 
 def _output(table: Table, block: str) -> Table:
@@ -69,71 +70,87 @@ def _completed(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _national(forecast: pd.DataFrame, networks: pd.DataFrame) -> pd.DataFrame:
-    """By year: the traffic of the operators that are listed, and the mean one's sectors."""
-    years = Groups(networks, [CASE, "year"])
-    year = look_up(years.keys, forecast, ["year"], "forecast")
-    sectors = floats(networks, "sites") * floats(networks, "sectors")
-    return years.keys.assign(
-        operators=np.bincount(years.ids),
-        eb_per_year=floats(year, "eb_per_year") * years.sum(networks["share_pct"]) / 100,
-        sectors=years.sum(sectors) / np.bincount(years.ids),
-        efficiency_factor=year["efficiency_factor"],
-    )
+def _with_environments(teledensities: pd.DataFrame) -> pd.DataFrame:
+    environment = labelled(codes(teledensities["teledensity"]), _ENVIRONMENTS)
+    return teledensities.assign(environment=environment)
 
 
-def _market(places: pd.DataFrame, settings: CellSettings) -> pd.DataFrame:
-    """Eq. 12: every resident has the same traffic."""
-    national_mbps = busy_hour_mbps(floats(places, "eb_per_year"), settings.busy_hour_pct)
-    people = floats(places, "population")
-    kbps_a_head = 1000 * national_mbps * floats(places, "people_pct") / 100 / people
-    sessions = kbps_a_head * 3600 / (_SESSION_KBPS * _SESSION_S)
-    places = places.assign(users_per_km2=people / floats(places, "area_km2"))
-    shares_pct = {"downlink": settings.downlink_pct, "uplink": 100 - settings.downlink_pct}
-    return pd.concat(
-        places.assign(direction=direction, sessions_per_hour=sessions * share_pct / 100)
-        for direction, share_pct in shares_pct.items()
-    )
-
-
-def derive_m1768(
+def derive_cells(
     forecast: pd.DataFrame,
     networks: pd.DataFrame,
     teledensities: pd.DataFrame,
     settings: CellSettings,
 ) -> Frames:
-    environment = labelled(codes(teledensities["teledensity"]), _ENVIRONMENTS)
-    classes = teledensities.assign(environment=environment)
-    national = _national(forecast, networks)
+    """Eq. 11: a cell for each sector of the mean operator."""
+    classes, years = _with_environments(teledensities), Groups(networks, [CASE, "year"])
+    operators = np.bincount(years.ids)
+    national = years.keys.assign(
+        operators=operators,
+        sectors=years.sum(floats(networks, "sites") * floats(networks, "sectors")) / operators,
+        unicast_bps_hz=settings.m1768_efficiency_bps_per_hz
+        * look_up(years.keys, forecast, ["year"], "forecast")["efficiency_factor"],
+    )
     places = national.merge(classes, on=CASE)
+    cells = places["sectors"] * places["sites_pct"] / 100
+    rows = {
+        "cells": places.assign(area_km2=places["area_km2"] / cells),
+        "efficiency": places,
+        "environments": classes,
+        "coverage": classes,
+    }
     study = national.drop_duplicates(CASE)[[CASE, "operators"]].assign(
         min_deployment_mhz=settings.m1768_min_deployment_mhz,
         granularity_mhz=settings.m1768_granularity_mhz,
     )
-    cells = places["sectors"] * places["sites_pct"] / 100
-    efficiency = settings.m1768_efficiency_bps_per_hz * places["efficiency_factor"]
-    rows = {
-        "market": _market(places, settings),
-        "cells": places.assign(area_km2=places["area_km2"] / cells),  # eq. 11
-        "efficiency": places.assign(unicast_bps_hz=efficiency),
-        "environments": classes,
-        "coverage": classes,
-    }
-    mean = {table.name: _completed(rows.get(table.name, study), table) for table in _TABLES}
+    tables = {table.name: _completed(rows.get(table.name, study), table) for table in PARAMETERS}
+    return {f"{block}_{name}": tables[name] for block in (MEAN, BUSY) for name in tables}
+
+
+def derive_markets(
+    forecast: pd.DataFrame,
+    networks: pd.DataFrame,
+    teledensities: pd.DataFrame,
+    settings: LoadSettings,
+) -> Frames:
+    """Eq. 12: every resident has the same part of the traffic of the operators listed."""
+    years = Groups(networks, [CASE, "year"])
+    eb_per_year = floats(look_up(years.keys, forecast, ["year"], "forecast"), "eb_per_year")
+    listed_eb = eb_per_year * years.sum(networks["share_pct"]) / 100
+    places = years.keys.assign(mbps=busy_hour_mbps(listed_eb, settings.busy_hour_pct))
+    places = places.merge(_with_environments(teledensities), on=CASE)
+    places = places.take(np.repeat(np.arange(len(places)), len(DIRECTIONS)))
+    direction = np.resize(np.arange(len(DIRECTIONS)), len(places))
+    share_pct = np.array([settings.downlink_pct, 100 - settings.downlink_pct])[direction]
+    people = floats(places, "population")
+    class_kbps = 1000 * floats(places, "mbps") * floats(places, "people_pct") / 100
+    rows = places.assign(
+        direction=labelled(direction, DIRECTIONS),
+        users_per_km2=people / floats(places, "area_km2"),
+        sessions_per_hour=class_kbps * share_pct / 100 / people * 3600 / _SESSION_KBIT,
+    )
+    market = _completed(rows, MARKET)
     peak = peak_factor(settings.spread, settings.design_percentile)
-    market = mean["market"].assign(users_per_km2=peak * mean["market"]["users_per_km2"])
-    return {
-        f"{block}_{name}": frame
-        for block, tables in ((MEAN, mean), (BUSY, {**mean, "market": market}))
-        for name, frame in tables.items()
-    }
+    busy = market.assign(users_per_km2=peak * market["users_per_km2"])
+    return {f"{MEAN}_market": market, f"{BUSY}_market": busy}
 
 
-DERIVE_M1768 = Step(
-    derive_m1768,
-    inputs={"forecast": ALL, "networks": ALL, "teledensities": ALL},
-    outputs=tuple(_output(table, block) for block in (MEAN, BUSY) for table in _TABLES),
+DERIVE_CELLS = Step(
+    derive_cells,
+    inputs={
+        "forecast": ("efficiency_factor",),
+        "networks": ("sites", "sectors"),
+        "teledensities": ALL,
+    },
+    outputs=tuple(_output(table, block) for block in (MEAN, BUSY) for table in PARAMETERS),
     settings=CellSettings,
-    equations="11-12",
+    equations="11",
+    when="districts",
+)
+DERIVE_MARKETS = Step(
+    derive_markets,
+    inputs={"forecast": ("eb_per_year",), "networks": ("share_pct",), "teledensities": ALL},
+    outputs=tuple(_output(MARKET, block) for block in (MEAN, BUSY)),
+    settings=LoadSettings,
+    equations="12",
     when="districts",
 )

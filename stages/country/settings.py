@@ -174,7 +174,7 @@ class DensitySettings(Settings):
         return self
 
 
-class CellSettings(LoadSettings):
+class CellSettings(Settings):
     m1768_efficiency_bps_per_hz: float = Field(
         default=1.7,
         gt=0,

@@ -10,7 +10,7 @@ from specneed.stages.country.back_test import RUN_BACK_TEST
 from specneed.stages.country.check_study import CHECK_STUDY, models_of, review_study
 from specneed.stages.country.classify_districts import CLASSIFY_DISTRICTS
 from specneed.stages.country.compare_models import COMPARE_MODELS
-from specneed.stages.country.derive_m1768 import BUSY, DERIVE_M1768, MEAN
+from specneed.stages.country.derive_m1768 import BUSY, DERIVE_CELLS, DERIVE_MARKETS, MEAN
 from specneed.stages.country.list_holdings import LIST_HOLDINGS
 from specneed.stages.country.load_sites import LOAD_SITES
 from specneed.stages.country.project_years import PROJECT_YEARS
@@ -39,7 +39,8 @@ STEPS = (
     LIST_HOLDINGS,
     LOAD_SITES,
     CLASSIFY_DISTRICTS,
-    DERIVE_M1768,
+    DERIVE_CELLS,
+    DERIVE_MARKETS,
     *_m1768_steps(MEAN),
     *_m1768_steps(BUSY),
     SCALE_IN_USE,
