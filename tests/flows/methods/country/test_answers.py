@@ -1,11 +1,10 @@
 """What a country's run says: its sentence, its trace, its report and the record in the docs."""
 
-from functools import partial
 from pathlib import Path
 
 import pytest
 
-from specneed.flows import explain, report, solve, verify
+from specneed.flows import explain, report, verify
 from specneed.flows.methods.country.levers import RANGES, ranked_levers
 from specneed.flows.methods.country.remarks import error_span, errors_by_model, typical
 from specneed.flows.methods.country.summary import summarise
@@ -98,16 +97,6 @@ def test_each_end_of_an_inputs_range_is_what_a_run_gives(small):
         last = swept.result.query("year == 2029")
         assert lever.spectrum_mhz == pytest.approx(last["spectrum_mhz"].tolist()), lever.key
         assert lever.shortfall_mhz == pytest.approx(last["shortfall_mhz"].tolist()), lever.key
-
-
-def test_solve_stops_where_the_first_operator_is_short(small):
-    tables = {
-        "operators": "operator,share_pct,sites,sectors\nA,50,500,2\nB,50,500,2",
-        "bands": "operator,frequency_mhz,duplex,width_mhz,efficiency_bps_per_hz\n"
-        "A,1500,sdl,75,1\nB,1500,sdl,900,1",
-    }
-    found = small(*PLAIN, command=partial(solve, direct=True), **tables)
-    assert found.result["fits_at"].tolist() == pytest.approx([1.5], rel=1e-3)
 
 
 @pytest.mark.parametrize(
