@@ -8,7 +8,7 @@ import click
 
 from specneed.flows.presenting.blocks import Sheet
 from specneed.flows.presenting.formatting import printable, text_table
-from specneed.flows.presenting.grids import result_grid, table_grid
+from specneed.flows.presenting.sheets import cut, result_grid, table_sheet
 from specneed.flows.presenting.summary import Summary
 from specneed.flows.presenting.view import View, rows_of
 from specneed.pipeline.runs.stored import Run, record_of
@@ -29,13 +29,8 @@ def write_json(content: Any) -> None:
     click.echo(json.dumps(content, ensure_ascii=False, default=str))
 
 
-def write_grid(grid: Sheet, most_rows: int = MOST_ROWS_SHOWN) -> None:
-    write(grid.caption)
-    write(text_table(grid.headers, grid.rows[:most_rows]))
-    if len(grid.rows) > most_rows:
-        write(
-            f"... and {len(grid.rows) - most_rows:,} more rows; `specneed show` with --csv has all"
-        )
+def write_grid(grid: Sheet) -> None:
+    write("\n".join(filter(None, [grid.caption, text_table(grid.headers, grid.rows), grid.rest])))
 
 
 def warn(warnings: list[str]) -> None:
@@ -82,8 +77,8 @@ def write_run(run: Run, as_json: bool, *tables: str) -> None:
     if only:
         write(f"{only.sentence}\n")
     own = only.sheets if only and only.sheets else [result_grid(run)]
-    for grid in (*own, *(table_grid(run, name) for name in tables)):
-        write_grid(grid)
+    for grid in (*own, *(table_sheet(run, name, MOST_ROWS_SHOWN) for name in tables)):
+        write_grid(cut(grid, "`specneed show RUN --csv`", MOST_ROWS_SHOWN))
         write()
     remarks = [*record.get("findings", []), *(only.remarks if only else ())]
     if not only:

@@ -7,8 +7,9 @@ from typing import Any
 import click
 
 from specneed.flows.cli import options
-from specneed.flows.cli.output import MOST_ROWS_SHOWN, say, warn, write, write_json
+from specneed.flows.cli.output import MOST_ROWS_SHOWN, say, warn, write, write_grid, write_json
 from specneed.flows.presenting.formatting import text_table
+from specneed.flows.presenting.sheets import table_sheet
 from specneed.pipeline.cache.workspace import Workspace
 from specneed.pipeline.runs.stored import (
     Run,
@@ -87,19 +88,6 @@ def _write_csv(run: Run, table: str) -> None:
             writer.writerows(zip(*columns, strict=True))
 
 
-def _write_table(run: Run, table: str, most_rows: int) -> None:
-    entry = table_entry(run, table)
-    rows: list[list[Any]] = []
-    for part in table_parts(run, table):
-        rows += [list(row.values()) for row in part.slice(0, most_rows - len(rows)).to_pylist()]
-        if len(rows) == most_rows:
-            break
-    write(f"{entry['description']}\n{run.folder / entry['path']}\n")
-    write(text_table(list(entry["units"]), rows))
-    if entry["rows"] > len(rows):
-        write(f"... and {entry['rows'] - len(rows):,} more rows; use --rows or --csv")
-
-
 def _write_overview(run: Run) -> None:
     record = record_of(run)
     listed = _listed(run)
@@ -132,7 +120,8 @@ def show(name: str, table: str | None, as_csv: bool, rows: int, workspace: Works
     if as_csv:
         _write_csv(run, table or "result")
     elif table:
-        _write_table(run, table, rows)
+        write_grid(table_sheet(run, table, rows))
+        write(str(run.folder / table_entry(run, table)["path"]))
     else:
         _write_overview(run)
 

@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -111,27 +110,22 @@ def size(count_bytes: float) -> str:
     return f"{count_bytes / 1000**power:.3g} {('B', 'kB', 'MB', 'GB', 'TB')[power]}"
 
 
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def text_table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     """Aligned columns. Nothing is cut or wrapped, since half a number misleads."""
-    values = list(rows)
-    numeric = [
-        any(isinstance(row[i], int | float) and not isinstance(row[i], bool) for row in values)
-        for i in range(len(headers))
-    ]
-    lines = [
-        [printable(cell(each)).replace("\n", " ") for each in row] for row in [headers, *values]
-    ]
-    widths = [max(_width(line[i]) for line in lines) for i in range(len(headers))]
-    lines.insert(1, ["-" * width for width in widths])
+    from rich import box, console, table
 
-    def padded(text: str, column: int) -> str:
-        gap = " " * (widths[column] - _width(text))
-        return gap + text if numeric[column] else text + gap
-
-    return "\n".join("  ".join(map(padded, line, range(len(line)))).rstrip() for line in lines)
+    grid, values = table.Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0)), [*rows]
+    for index, name in enumerate(headers):
+        grid.add_column(
+            name, justify="right" if any(is_number(r[index]) for r in values) else "left"
+        )
+    for row in values:
+        grid.add_row(*(printable(cell(each)).replace("\n", " ") for each in row))
+    page = console.Console(width=10**6, markup=False, emoji=False, force_jupyter=False)
+    return "\n".join(
+        "".join(s.text for s in line).rstrip() for line in page.render_lines(grid, pad=False)
+    )

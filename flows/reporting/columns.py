@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from specneed.flows.presenting.blocks import Sheet
-from specneed.flows.presenting.formatting import cell
+from specneed.flows.presenting.formatting import cell, is_number
 
 _LONGEST_WORD = 24  # longer text wraps
 _LETTERS_OF_PROSE = 20
@@ -18,7 +18,7 @@ class Piece(NamedTuple):
 
 
 def _kind(values: Sequence[Any]) -> str:
-    if any(isinstance(each, int | float) and not isinstance(each, bool) for each in values):
+    if any(map(is_number, values)):
         return "number"
     return "prose" if max(len(cell(each)) for each in values) > _LONGEST_WORD else "word"
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from specneed.flows.presenting.blocks import Block, Facts, Section, Sheet, Text
-from specneed.flows.presenting.sheets import MOST_ROWS, items
+from specneed.flows.presenting.sheets import cut, items
 from specneed.flows.presenting.view import View
 from specneed.pipeline.runs.stored import Run, record_of
 from specneed.pipeline.study.layers import flattened
@@ -40,9 +40,7 @@ def _origin(entry: Mapping[str, Any]) -> str:
 
 
 def _sheet(caption: str, headers: list[str], rows: list[list[Any]]) -> list[Sheet]:
-    more = len(rows) - MOST_ROWS
-    rest = f"{more:,} more are in the run's study.yaml." * (more > 0)
-    return [Sheet(caption, headers, rows[:MOST_ROWS], rest=rest)] if rows else []
+    return [cut(Sheet(caption, headers, rows), "the run's study.yaml")] if rows else []
 
 
 def inputs(view: View) -> Section:

@@ -8,9 +8,8 @@ from specneed.flows.presenting.blocks import Block, Section, Sheet, Text, Tile
 from specneed.flows.presenting.charts import MOST_SERIES
 from specneed.flows.presenting.derivation import figure_tile
 from specneed.flows.presenting.formatting import number
-from specneed.flows.presenting.grids import result_grid
 from specneed.flows.presenting.headline import Figures, figures_of
-from specneed.flows.presenting.sheets import MOST_ROWS, items, table_sheet
+from specneed.flows.presenting.sheets import cut, items, result_grid, table_sheet
 from specneed.flows.presenting.summary import Subject, Summary
 from specneed.flows.presenting.trace import Explanation
 from specneed.flows.presenting.view import View, largest
@@ -21,10 +20,7 @@ from specneed.pipeline.runs.stored import Run, record_of
 def _result_sheet(view: View) -> Sheet:
     if record_of(view.run)["is_sweep"] or not record_of(view.run)["headline"]["across"]:
         return table_sheet(view.run, "result", scenario=view.scenario)
-    grid = result_grid(view.run)
-    more = len(grid.rows) - MOST_ROWS
-    rest = f"`specneed show RUN result --csv` prints {more:,} more rows." * (more > 0)
-    return Sheet(grid.caption, grid.headers, grid.rows[:MOST_ROWS], rest=rest)
+    return cut(result_grid(view.run), "`specneed show RUN --csv`")
 
 
 def _answer(

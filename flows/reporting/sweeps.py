@@ -9,7 +9,7 @@ from specneed.flows.presenting.blocks import Block, Chart, Section, Sheet, Text
 from specneed.flows.presenting.charts import MOST_BARS, MOST_SERIES, bars, curves, ranges
 from specneed.flows.presenting.derivation import parts_chart
 from specneed.flows.presenting.headline import Figures
-from specneed.flows.presenting.sheets import MOST_ROWS
+from specneed.flows.presenting.sheets import MOST_ROWS, cut
 from specneed.flows.presenting.trace import summed
 from specneed.flows.presenting.view import Row, View, rows_of
 from specneed.pipeline.runs.stored import Run, record_of, table_entry
@@ -110,7 +110,5 @@ def comparison(run: Run, figures: Figures, largest: Mapping[str, Row]) -> Sectio
 
 def failures(run: Run) -> Section:
     failed = [[s["name"], s["failure"]] for s in record_of(run)["scenarios"] if s["failure"]]
-    more = len(failed) - MOST_ROWS
-    rest = f"{more:,} more are in the run's run.json." * (more > 0)
-    sheet = Sheet("They are in no figure", ["scenario", "why"], failed[:MOST_ROWS], rest=rest)
+    sheet = cut(Sheet("They are in no figure", ["scenario", "why"], failed), "the run's run.json")
     return Section("Scenarios that failed", [sheet] if failed else [])
