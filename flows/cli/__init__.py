@@ -14,6 +14,8 @@ import click
 
 from specneed.flows.cli import (
     analyses,
+    catalogue,
+    completion,
     exporting,
     housekeeping,
     inspecting,
@@ -46,14 +48,18 @@ def specneed() -> None:
 
     Try `specneed run m1768 --direct`, then `specneed explain last`.
 
-    STUDY is a study file, a folder with study.yaml, a workbook, or an example: m1768, m1390,
-    sm1046, m1391, m2091, m2101 and others. RUN is an id, a unique prefix, `last` or a run's folder.
+    STUDY is a study file, a folder with study.yaml, a workbook, or one of `specneed examples`.
+    RUN is an id, a unique prefix, `last` or a run's folder.
     """
 
 
-for module in (studies, stored, inspecting, reporting, exporting, analyses, serving, housekeeping):
+for module in (
+    *(studies, stored, inspecting, reporting, exporting, analyses),
+    *(serving, housekeeping, catalogue, completion),
+):
     for command in module.COMMANDS:
         specneed.add_command(command)
+completion.add_completion(specneed)
 
 
 def invoke(arguments: Sequence[str]) -> int:

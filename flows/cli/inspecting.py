@@ -1,48 +1,73 @@
 """The commands that examine stored runs: explain, diff and verify."""
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from specneed.flows.cli import options
-from specneed.flows.cli.output import run_as_json, warn, write, write_json, write_run
-from specneed.flows.presenting.formatting import number, text_table
-from specneed.flows.presenting.view import rows_of
+from specneed.flows.cli.output import (
+    USUAL_WIDTH,
+    run_as_json,
+    warn,
+    write,
+    write_json,
+    write_run,
+    write_sheets,
+)
+from specneed.flows.presenting.blocks import Sheet
+from specneed.flows.presenting.formatting import amount, terminal_width
+from specneed.flows.presenting.view import Row, View, rows_of
 from specneed.pipeline.cache.workspace import Workspace
 from specneed.pipeline.runs.stored import Run, find_run, record_of
+from specneed.pipeline.schema.titles import capitalised
 
 if TYPE_CHECKING:
+    from specneed.flows.presenting.wording import Wording
     from specneed.pipeline.orchestration.engine import Engine
 
+_MOST_TERMS, _WIDEST_TRACE = 6, 120
 
-def _write_explanation(explained: Run) -> None:
-    trace, parts = rows_of(explained, "trace"), rows_of(explained, "parts")
-    figure = trace[0]
-    write(record_of(explained)["title"])
-    write(f"{number(figure['value'])} {figure['unit']}: {figure['quantity']}\n")
-    if len(parts) > 1:
-        terms = list(dict.fromkeys(row["term"] for row in parts))
-        terms = terms if 1 < len(terms) <= 6 else []
-        values = {(row["term"], row["part"]): row["value"] for row in parts}
-        rows = [
-            [row["part"], *(values.get((term, row["part"])) for term in terms), row["value"]]
-            for row in rows_of(explained, "result")
-        ]
-        rows.append(
-            ["sum", *(sum(filter(None, column)) for column in list(zip(*rows, strict=True))[1:])]
-        )
-        write(text_table([figure["unit"], *terms, "all"], rows) + "\n")
-    lines = [
-        [
-            "  " * row["level"] + row["quantity"],
-            row["value"],
-            row["unit"],
-            row["equation"],
-            row["detail"],
-        ]
-        for row in trace
+
+def _parts_sheet(explained: Run, wording: "Wording") -> Sheet:
+    parts, unit = rows_of(explained, "parts"), rows_of(explained, "trace")[0]["unit"]
+    terms = list(dict.fromkeys(row["term"] for row in parts))
+    terms = terms if 1 < len(terms) <= _MOST_TERMS else []
+    values = {(row["term"], row["part"]): row["value"] for row in parts}
+    rows = [
+        [capitalised(row["part"]), *(values.get((t, row["part"])) for t in terms), row["value"]]
+        for row in rows_of(explained, "result")
     ]
-    write(text_table(["quantity", "value", "unit", "eq.", "how"], lines))
+    sums = [sum(filter(None, column), 0.0) for column in list(zip(*rows, strict=True))[1:]]
+    headers = ["Part", *(capitalised(wording.label("term", term)) for term in terms), "All"]
+    units = dict.fromkeys(headers[1:], unit)
+    return Sheet("", headers, [*rows, ["Sum", *sums]], units, keys=["Part"], digits=4)
+
+
+def _write_trace(trace: list[Row]) -> None:
+    """The words of each line go below it, so that no figure is pushed off the screen."""
+    width = min(terminal_width(sys.stdout) or USUAL_WIDTH, _WIDEST_TRACE)
+    write("Each figure follows from the indented lines below it.", width)
+    for row in trace:
+        indent = "  " * row["level"]
+        figure = amount(row["value"], row["unit"], digits=4)
+        source = ("eq. " * row["equation"][:1].isdigit() + row["equation"]).strip()
+        line = f"{indent}{row['quantity']}: {figure}" + f"  [{source}]" * bool(source)
+        write(line, width)
+        if row["detail"]:
+            write(f"{indent}    {row['detail']}", width)
+
+
+def _write_explanation(explained: Run, answer: View | None) -> None:
+    """`answer` is the scenario, unless another figure than its answer was asked for."""
+    from specneed.flows.reporting.answers import scenario_summary, summary_of, wording_of
+
+    write(f"{(scenario_summary(answer) if answer else summary_of(explained)).sentence}\n")
+    if len(rows_of(explained, "parts")) > 1:
+        wording = wording_of(explained)
+        write_sheets(wording, [_parts_sheet(explained, wording)])
+    _write_trace(rows_of(explained, "trace"))
+    write(f"\n{record_of(explained)['title']}")
 
 
 @click.command()
@@ -50,19 +75,21 @@ def _write_explanation(explained: Run) -> None:
 @click.option("--year", type=int, help="Default: the year that needs most.")
 @click.option("--region", help="Explain this region's own figure.")
 @click.option("--scenario", help="A sweep's member, by name or number. Default: the first.")
-@click.option("--scope", help="Another figure of the result, such as ratg2 or total_fsu.")
+@click.option("--scope", help="Another figure of the result, by its label.")
 @options.as_json
 @options.workspace
 def explain(name: str, as_json: bool, workspace: Workspace, **selection: Any) -> None:
     """Trace a run's headline figure to its inputs, equation by equation."""
-    from specneed.flows.audit.explaining import explain_run
+    from specneed.flows.audit.explaining import explain_run, pick_scenario
 
-    explained = explain_run(workspace, find_run(name, workspace, ["run"]), **selection)
-    warn(explained.warnings)
+    run = find_run(name, workspace, ["run"])
+    explained = explain_run(workspace, run, **selection)
     if as_json:
         write_json(run_as_json(explained, "trace", "parts"))
     else:
-        _write_explanation(explained)
+        view = View(run, pick_scenario(run, selection.pop("scenario")))
+        _write_explanation(explained, view if set(selection.values()) == {None} else None)
+    warn(explained.warnings)
 
 
 @click.command()

@@ -1,36 +1,63 @@
-"""Results go to standard output; progress and warnings go to standard error."""
+"""Results go to standard output; progress and warnings go to standard error.
+
+Text is wrapped only for a terminal, so that a pipe gets whole lines. Tables always fit.
+"""
 
 import json
 import sys
-from typing import Any
+import textwrap
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from specneed.flows.presenting.blocks import Sheet
-from specneed.flows.presenting.formatting import printable, text_table
-from specneed.flows.presenting.sheets import cut, result_grid, table_sheet
-from specneed.flows.presenting.summary import Summary
-from specneed.flows.presenting.view import View, rows_of
+from specneed.flows.presenting.formatting import printable, terminal_width, text_table
+from specneed.flows.presenting.view import rows_of
 from specneed.pipeline.runs.stored import Run, record_of
 
+if TYPE_CHECKING:
+    from specneed.flows.presenting.wording import Wording
+
 MOST_ROWS_SHOWN = 60
-_MOST_SUMMARIES = 12
+USUAL_WIDTH = 80
+
+
+def _wrapped(text: str, width: int | None) -> str:
+    """A line's own indent stays, and a path or a key is never broken."""
+
+    def fitted(line: str) -> str:
+        if width is None or len(line) <= width:
+            return line
+        indent = " " * (len(line) - len(line.lstrip(" -")))
+        unbroken: Any = {"break_long_words": False, "break_on_hyphens": False}
+        return textwrap.fill(line, width, subsequent_indent=indent, **unbroken)
+
+    return "\n".join(map(fitted, printable(text).split("\n")))
 
 
 def say(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
+    print(_wrapped(message, terminal_width(sys.stderr)), file=sys.stderr, flush=True)
 
 
-def write(text: str = "") -> None:
-    click.echo(printable(text))
+def write(text: str = "", width: int | None = None) -> None:
+    click.echo(_wrapped(text, width or terminal_width(sys.stdout)))
 
 
 def write_json(content: Any) -> None:
     click.echo(json.dumps(content, ensure_ascii=False, default=str))
 
 
-def write_grid(grid: Sheet) -> None:
-    write("\n".join(filter(None, [grid.caption, text_table(grid.headers, grid.rows), grid.rest])))
+def write_sheets(wording: "Wording", sheets: Iterable[Sheet]) -> None:
+    from specneed.flows.presenting.wording import pieces
+
+    width = terminal_width(sys.stdout) or USUAL_WIDTH
+    for sheet in sheets:
+        for grid in pieces(wording.grid(sheet), width):
+            headers = [strip.header for strip in grid.strips]
+            table = text_table(headers, grid.rows, width) if grid.rows else "It has no rows."
+            rest = grid.rest.replace("RUN", wording.run.id)
+            write("\n".join(filter(None, [grid.caption, table, rest])) + "\n")
 
 
 def warn(warnings: list[str]) -> None:
@@ -52,39 +79,32 @@ def run_as_json(run: Run, *tables: str) -> dict[str, Any]:
     return content
 
 
-def _summaries(run: Run) -> dict[str, Summary]:
-    """By scenario, if they are few."""
-    from specneed.flows.methods.registry import part_of
+def _write_answer(run: Run, tables: Iterable[str]) -> None:
+    from specneed.flows.reporting.answers import analysis_sheet, summary_of, wording_of
 
-    record = record_of(run)
-    if record["kind"] != "run" or len(record["scenarios"]) > _MOST_SUMMARIES:
-        return {}
-    names = [each["name"] for each in record["scenarios"] if not each["failure"]]
-    return {name: part_of(run.method, "summary").summarise(View(run, name)) for name in names}
+    record, summary = record_of(run), summary_of(run)
+    write(f"{summary.sentence}\n")
+    further = [analysis_sheet(run, name, MOST_ROWS_SHOWN) for name in tables]
+    write_sheets(wording_of(run), [each for each in (*summary.sheets, *further) if each.rows])
+    remarks = list(filter(None, summary.remarks))
+    for remark in remarks[:MOST_ROWS_SHOWN]:
+        write(f"- {remark}")
+    if len(remarks) > MOST_ROWS_SHOWN:
+        write(f"- {len(remarks) - MOST_ROWS_SHOWN:,} more are in the run's run.json.")
+    if remarks:
+        write()
+    if record.get("title"):
+        write(f"Study: {record['title']}")
+    if defaults := [name for name, entry in record["inputs"].items() if entry["default"]]:
+        write(f"Default tables: {', '.join(defaults)}; `specneed show` has their sources.")
+    fits = len(str(run.folder)) <= (terminal_width(sys.stdout) or sys.maxsize)
+    write(f"Run {run.id}, stored in {run.folder if fits else 'the workspace'}")
 
 
 def write_run(run: Run, as_json: bool, *tables: str) -> None:
     """What every command that stores a run prints. It includes the `tables` named."""
-    record = record_of(run)
-    warn(run.warnings)
     if as_json:
         write_json(run_as_json(run, *tables))
-        return
-    if record.get("title"):
-        write(record["title"])
-    summaries = _summaries(run)
-    only = None if record.get("is_sweep") else next(iter(summaries.values()), None)
-    if only:
-        write(f"{only.sentence}\n")
-    own = only.sheets if only and only.sheets else [result_grid(run)]
-    for grid in (*own, *(table_sheet(run, name, MOST_ROWS_SHOWN) for name in tables)):
-        write_grid(cut(grid, "`specneed show RUN --csv`", MOST_ROWS_SHOWN))
-        write()
-    remarks = [*record.get("findings", []), *(only.remarks if only else ())]
-    if not only:
-        remarks += [f"{name}: {each.sentence}" for name, each in summaries.items()]
-    if defaults := [name for name, entry in record["inputs"].items() if entry["default"]]:
-        remarks.append(f"Default tables: {', '.join(defaults)}; `specneed show` has their sources.")
-    for remark in list(filter(None, remarks))[:MOST_ROWS_SHOWN]:
-        write(remark)
-    write(f"Run {run.id}, stored in {run.folder}")
+    else:
+        _write_answer(run, tables)
+    warn(run.warnings)  # last, where they are seen

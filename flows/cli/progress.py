@@ -1,5 +1,6 @@
 """Progress on standard error: a live bar on a terminal, and now and then a line in a log."""
 
+import logging
 import sys
 import time
 from typing import Any
@@ -8,6 +9,12 @@ from specneed.flows.cli.output import say
 from specneed.pipeline.compute.progress import Progress
 
 _SECONDS_BETWEEN_LINES = 2
+_LOG = logging.getLogger("specneed")
+
+
+class _Saying(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
 
 
 class TerminalProgress(Progress):
@@ -18,10 +25,17 @@ class TerminalProgress(Progress):
         self._started = self._last_line = 0.0
 
     def __enter__(self) -> "TerminalProgress":
+        self._handler, self._before = _Saying(), (_LOG.level, _LOG.propagate)
+        _LOG.addHandler(self._handler)
+        _LOG.setLevel(logging.INFO)
+        _LOG.propagate = False
         return self
 
     def __exit__(self, *_: object) -> None:
         self._close_bar()
+        _LOG.removeHandler(self._handler)
+        level, _LOG.propagate = self._before
+        _LOG.setLevel(level)
 
     def _close_bar(self) -> None:
         if self._bar:

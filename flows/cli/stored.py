@@ -7,8 +7,8 @@ from typing import Any
 import click
 
 from specneed.flows.cli import options
-from specneed.flows.cli.output import MOST_ROWS_SHOWN, say, warn, write, write_grid, write_json
-from specneed.flows.presenting.formatting import text_table
+from specneed.flows.cli.output import MOST_ROWS_SHOWN, say, warn, write, write_json, write_sheets
+from specneed.flows.presenting.formatting import terminal_width, text_table
 from specneed.flows.presenting.sheets import table_sheet
 from specneed.pipeline.cache.workspace import Workspace
 from specneed.pipeline.runs.stored import (
@@ -22,6 +22,7 @@ from specneed.pipeline.runs.stored import (
 from specneed.pipeline.schema.errors import InputError
 
 _ROWS_PER_WRITE = 50_000
+_WIDE = 130
 
 
 def _listed(run: Run) -> dict[str, Any]:
@@ -36,6 +37,17 @@ def _listed(run: Run) -> dict[str, Any]:
         "failed": sum(bool(each["failure"]) for each in scenarios),
         "study": " ".join([record.get("study", ""), *record.get("overrides", [])]),
     }
+
+
+def _write_runs(rows: list[dict[str, Any]]) -> None:
+    """A narrow terminal does without what the id and the study already say."""
+    if (terminal_width(sys.stdout) or _WIDE) < _WIDE:
+        rows = [
+            {name: row[name] for name in ("run", "kind")}
+            | {"study": row["study"] + f" ({row['failed']:,} failed)" * bool(row["failed"])}
+            for row in rows
+        ]
+    write(text_table([name.capitalize() for name in rows[0]], [[*row.values()] for row in rows]))
 
 
 @click.group(invoke_without_command=True)
@@ -56,7 +68,7 @@ def runs(context: click.Context, as_json: bool, workspace: Workspace) -> None:
     if as_json:
         write_json({"runs": rows})
     elif rows:
-        write(text_table(list(rows[0]), [list(row.values()) for row in rows]))
+        _write_runs(rows)
     else:
         say(f"There are no runs in {workspace.folder}.")
 
@@ -120,7 +132,10 @@ def show(name: str, table: str | None, as_csv: bool, rows: int, workspace: Works
     if as_csv:
         _write_csv(run, table or "result")
     elif table:
-        write_grid(table_sheet(run, table, rows))
+        from specneed.flows.reporting.answers import wording_of
+
+        sheet = table_sheet(run, table, rows)
+        write_sheets(wording_of(run), [sheet._replace(digits=sheet.digits and 4)])
         write(str(run.folder / table_entry(run, table)["path"]))
     else:
         _write_overview(run)

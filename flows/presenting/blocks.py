@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 if TYPE_CHECKING:
     from specneed.flows.presenting.drawing import Drawing
 
-Tone = Literal["", "good", "bad"]
+Tone = Literal["", "good", "bad", "lead"]  # the lead is the answer's sentence
 
 
 class Tile(NamedTuple):
@@ -28,11 +28,6 @@ class Items(NamedTuple):
     rest: str = ""  # says what was left out
 
 
-class Facts(NamedTuple):
-    caption: str
-    values: Mapping[str, Any]
-
-
 class Chart(NamedTuple):
     caption: str
     drawing: "Drawing"
@@ -48,9 +43,12 @@ class Sheet(NamedTuple):
     rest: str = ""
     levels: Sequence[int] = ()  # how far each row is indented
     keys: Sequence[str] = ()  # the headers that tell its rows apart
+    table: str = ""  # whose columns the headers are
+    titles: Mapping[str, str] = {}  # of headers that the method does not know
+    digits: int = 3  # significant ones; 0 for figures that were typed
 
 
-Block = Tile | Text | Items | Facts | Chart | Sheet
+Block = Tile | Text | Items | Chart | Sheet
 
 
 class Section(NamedTuple):

@@ -1,7 +1,7 @@
 """Charts that know no method."""
 
 from collections.abc import Mapping, Sequence
-from itertools import accumulate, cycle
+from itertools import accumulate, cycle, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from specneed.flows.presenting.drawing import (
     INK,
     MARKERS,
     Data,
+    Drawing,
     add_legend,
     colour_of,
     drawn,
@@ -28,6 +29,7 @@ from specneed.pipeline.schema.titles import capitalised, with_unit
 
 MOST_BARS = 15
 MOST_SERIES = len(COLOURS)
+_MOST_LINES = 4  # of a row's label
 Values = Sequence[float]
 
 
@@ -46,7 +48,7 @@ def _add_mark(axes: Axes, mark: Mark | None, vertical: bool) -> None:
 
 
 def name_rows(axes: Axes, labels: Sequence[object]) -> None:
-    axes.set_yticks(range(len(labels)), [fitted(each) for each in labels])
+    axes.set_yticks(range(len(labels)), [fitted(each, lines=_MOST_LINES) for each in labels])
     axes.set_ylim(max(len(labels), 1) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
@@ -54,8 +56,9 @@ def name_rows(axes: Axes, labels: Sequence[object]) -> None:
 
 
 def _row_axes(labels: Sequence[object], unit: str) -> Axes:
-    row_in = 0.36 if any("\n" in fitted(each) for each in labels) else 0.26
-    axes = new_axes(0.7 + row_in * len(labels), xlabel=unit)
+    lines = max((fitted(each, lines=_MOST_LINES).count("\n") + 1 for each in labels), default=1)
+    axes = new_axes(0.7 + (0.12 + 0.14 * lines) * len(labels))
+    axes.set_xlabel(fitted(unit, 32))
     name_rows(axes, labels)
     return axes
 
@@ -132,6 +135,21 @@ def ranges(
     add_legend(axes)
     columns = {"Low": low, capitalised(names[1]) or "Middle": middle, "High": high}
     return axes, {"Label": labels, **{with_unit(name, unit): v for name, v in columns.items()}}
+
+
+def levels(
+    labels: Sequence[object],
+    values: Values,
+    unit: str,
+    mark: Mark | None = None,
+    intervals: Sequence[tuple[float, float] | None] = (),
+) -> Drawing:
+    """Bars; but points if they have intervals, or are decibels, whose zero means nothing."""
+    if not any(intervals) and not _unit(unit).startswith("dB"):
+        return bars(labels, {"": values}, unit, mark)
+    pairs = zip_longest(values, intervals)
+    spans = [(ends[0], value, ends[1]) if ends else (value,) * 3 for value, ends in pairs]
+    return ranges(labels, spans, ("95 % interval" * any(intervals), ""), unit, mark)
 
 
 @drawn

@@ -4,18 +4,19 @@ from collections.abc import Mapping
 
 from specneed.flows.presenting.blocks import Block, Chart, Section, Sheet, Tile
 from specneed.flows.presenting.charts import MOST_BARS, MOST_SERIES, bars, waterfall
-from specneed.flows.presenting.formatting import number
+from specneed.flows.presenting.formatting import amount, earned
 from specneed.flows.presenting.trace import Explanation, summed
+from specneed.pipeline.schema.titles import capitalised
 
 _MOST_LINES = 80
 
 
 def figure_tile(explanation: Explanation) -> Tile:
     figure = explanation.lines[0]
-    return Tile(number(figure.value), figure.unit, figure.quantity)
+    return Tile(earned(figure.value, figure.unit), figure.unit, capitalised(figure.quantity))
 
 
-def _few(parts: Mapping[str, float]) -> Mapping[str, float]:
+def few(parts: Mapping[str, float]) -> Mapping[str, float]:
     if len(parts) <= MOST_BARS:
         return parts
     ranked = sorted(parts, key=lambda name: -abs(parts[name]))
@@ -26,8 +27,8 @@ def _few(parts: Mapping[str, float]) -> Mapping[str, float]:
 
 def waterfall_chart(explanation: Explanation) -> Chart:
     figure = explanation.lines[0]
-    svg = waterfall(_few(summed(explanation.parts)), figure.quantity, figure.unit)
-    return Chart(f"The parts that add up to {number(figure.value)} {figure.unit}", svg)
+    svg = waterfall(few(summed(explanation.parts)), figure.quantity, figure.unit)
+    return Chart(f"The parts that add up to {amount(figure.value, figure.unit)}", svg)
 
 
 def parts_chart(caption: str, rows: Mapping[str, Mapping[str, float]], unit: str) -> list[Chart]:
@@ -52,9 +53,10 @@ def derivation(explanation: Explanation) -> Section:
     more = len(explanation.lines) - len(lines)
     trace = Sheet(
         "Each figure follows from the indented lines below it",
-        ["quantity", "value", "unit", "eq.", "how"],
+        ["Quantity", "Value", "unit", "Eq.", "How"],
         [[each.quantity, each.value, each.unit, each.equation, each.detail] for each in lines],
         rest=f"`specneed explain` prints {more:,} more lines." * (more > 0),
         levels=[each.level for each in lines],
+        digits=4,
     )
     return Section("Why this figure", [*blocks, trace])

@@ -43,8 +43,8 @@ MARKERS = "os^Dv*"
 Data = Mapping[str, Sequence[Any]]  # a chart's columns, by their titles with units
 _MEANINGS: ContextVar[dict[str, str]] = ContextVar("meanings")
 _PRINT_DPI = 400
-WIDTH_IN = 4.6  # half a page, or the whole of a phone
-_LEGEND_LETTERS = 60  # in one row
+WIDTH_IN = 4.2  # in a paper's column of 85 mm, its text is still 7 points high
+_LEGEND_LETTERS = 56  # in one row
 _STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "specneed",
@@ -110,7 +110,8 @@ def fitted(label: object, width: int = 24, lines: int = 2) -> str:
 
 def new_axes(height_in: float = 3, **labels: str) -> Axes:
     axes = new_figure(WIDTH_IN, height_in).subplots()
-    axes.set(**{name: fitted(text, 50, 1) for name, text in labels.items()})
+    letters = {"xlabel": 44, "ylabel": int(height_in * 12)}
+    axes.set(**{name: fitted(text, letters.get(name, 44)) for name, text in labels.items()})
     return axes
 
 
@@ -122,15 +123,17 @@ def add_legend(axes: Axes) -> None:
     labels = [each.get_label().strip() for each in named]
     if named:
         in_one_row = sum(len(label) + 6 for label in labels) <= _LEGEND_LETTERS
-        columns = len(labels) if in_one_row else _LEGEND_LETTERS // (max(map(len, labels)) + 6)
+        longest = max(len(line) for label in labels for line in label.split("\n"))
+        columns = len(labels) if in_one_row else max(_LEGEND_LETTERS // (longest + 6), 1)
         figure = axes.figure
         assert isinstance(figure, Figure)
         figure.legend(named, labels, loc="outside lower center", ncols=columns)
-        figure.set_figheight(figure.get_figheight() + 0.1 + 0.2 * math.ceil(len(labels) / columns))
+        lines = math.ceil(sum(1 + label.count("\n") for label in labels) / columns)
+        figure.set_figheight(figure.get_figheight() + 0.1 + 0.19 * lines)
 
 
 def legend_label(label: object) -> str:
-    return f"{fitted(label, 46, 1)} " if label else ""
+    return f"{fitted(label, 48, 2)} " if label else ""
 
 
 def _lean(svg: Element) -> Element:
@@ -214,9 +217,9 @@ class Drawing:
         with self._drawn() as (figure, _):
             return _lean(ElementTree.fromstring(_saved(figure, "svg")))
 
-    def png(self) -> bytes:
+    def png(self, dpi: int = _PRINT_DPI) -> bytes:
         with self._drawn() as (figure, _):
-            return _saved(figure, "png", dpi=_PRINT_DPI)
+            return _saved(figure, "png", dpi=dpi)
 
 
 def drawn(draw: Callable[_Arguments, Axes | tuple[Axes, Data]]) -> Callable[_Arguments, Drawing]:
@@ -229,7 +232,7 @@ def drawn(draw: Callable[_Arguments, Axes | tuple[Axes, Data]]) -> Callable[_Arg
     return later
 
 
-def inline_svg(drawing: Drawing, prefix: str) -> str:
+def inline_svg(drawing: Drawing, prefix: str, caption: str) -> str:
     """For a page on which `prefix` is this chart's alone."""
     svg = drawing.svg()
     for element in svg.iter():
@@ -238,6 +241,7 @@ def inline_svg(drawing: Drawing, prefix: str) -> str:
                 element.set(name, re.sub(r"^#?", rf"\g<0>{prefix}", value))
             else:
                 element.set(name, value.replace("url(#", f"url(#{prefix}"))
+    svg.attrib |= {"role": "img", "aria-label": plain(caption)}
     return ElementTree.tostring(svg, "unicode")
 
 

@@ -1,11 +1,16 @@
 """Numbers and tables as text for people."""
 
 import math
+import operator
+import os
 import re
+import sys
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TextIO
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_FIGURE = re.compile(r"[-+×±]?(\d[\d,.]*(e[-+]?\d+)?|inf)( to \S+)?|any")
+_NARROWEST, _LONGEST_WORD, _LETTERS_OF_PROSE = 40, 32, 12
 
 
 def printable(text: str) -> str:
@@ -38,12 +43,12 @@ def earned(
 
     With an `error`, such as half an interval, it ends where the error begins. Otherwise decibels
     get a tenth, and the rest `digits` significant digits or the whole part; a value that is exact
-    in five digits, such as 1207.5, stays whole. It never reads as equal to `against` unless it is.
+    in few digits, such as 1207.5, stays whole. It never reads as equal to `against` unless it is.
     """
     if not math.isfinite(value):
         return number(value)
     decibels = unit.startswith("dB")
-    exact = math.isclose(value, float(f"{value:.5g}"), rel_tol=1e-12)
+    exact = math.isclose(value, float(f"{value:.{4 + (abs(value) >= 100)}g}"), rel_tol=1e-12)
     if decibels:
         decimals = 1 if abs(value) >= 1 or abs(value) < 0.005 else 2
     else:
@@ -114,18 +119,61 @@ def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def text_table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    """Aligned columns. Nothing is cut or wrapped, since half a number misleads."""
+def is_numeric(cells: Iterable[str]) -> bool:
+    filled = [each for each in cells if each]
+    return bool(filled) and all(map(_FIGURE.fullmatch, filled))
+
+
+def terminal_width(stream: TextIO) -> int | None:
+    """None for a pipe or a file, unless COLUMNS is set."""
+    stated = os.environ.get("COLUMNS", "")
+    try:
+        columns = int(stated) if stated.isdecimal() else os.get_terminal_size(stream.fileno())[0]
+    except (OSError, ValueError):
+        return None
+    return max(columns, _NARROWEST) if columns else None
+
+
+def _letters(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
+def least_width(header: str, cells: Sequence[str]) -> int:
+    """Of a column in which text wraps. A number never does, since half a number misleads."""
+    whole = max(map(_letters, cells), default=0)
+    words = [word for text in (header, *cells) for word in text.split()]
+    longest = min(max(map(_letters, words), default=0), _LONGEST_WORD)
+    lines = whole if is_numeric(cells) else min(whole, max(_LETTERS_OF_PROSE, min(whole // 3, 30)))
+    return max(longest, lines, min(len(header) // 3, _LONGEST_WORD), 1)
+
+
+def text_table(
+    headers: Sequence[str], rows: Iterable[Sequence[Any]], width: int | None = None
+) -> str:
+    """Aligned columns, whose text wraps to fit `width`: by default the terminal's."""
     from rich import box, console, table
 
-    grid, values = table.Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0)), [*rows]
-    for index, name in enumerate(headers):
-        grid.add_column(
-            name, justify="right" if any(is_number(r[index]) for r in values) else "left"
-        )
-    for row in values:
-        grid.add_row(*(printable(cell(each)).replace("\n", " ") for each in row))
-    page = console.Console(width=10**6, markup=False, emoji=False, force_jupyter=False)
-    return "\n".join(
-        "".join(s.text for s in line).rstrip() for line in page.render_lines(grid, pad=False)
+    lines = [[" ".join(printable(cell(each)).split()) for each in row] for row in rows]
+    columns = [(printable(name), [line[i] for line in lines]) for i, name in enumerate(headers)]
+    least = [least_width(*column) for column in columns]
+    widths = [max(1, *map(_letters, [*name.split("\n"), *cells])) for name, cells in columns]
+    room = (width or terminal_width(sys.stdout) or sys.maxsize) - 2 * (len(widths) - 1)
+    while sum(widths) > room and any(map(operator.gt, widths, least)):
+        widths[max(range(len(widths)), key=lambda i: widths[i] - least[i])] -= 1
+    grid = table.Table(
+        box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), show_header=any(headers)
     )
+    for (name, cells), own in zip(columns, widths, strict=True):
+        grid.add_column(
+            name, justify="right" if is_numeric(cells) else "left", overflow="fold", width=own
+        )
+    for line in lines:
+        grid.add_row(*line)
+    page = console.Console(width=10**6, markup=False, emoji=False, force_jupyter=False)
+    drawn = page.render_lines(grid, pad=False)
+    texts = ("".join(segment.text for segment in line) for line in drawn)
+    return "\n".join(text[:-1].rstrip() for text in texts)  # without the last column's padding

@@ -1,14 +1,19 @@
 """A run's tables for people. A large one is cut, and says so."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from specneed.flows.presenting.blocks import Items, Sheet
-from specneed.flows.presenting.view import Row, rows_of
+from specneed.flows.presenting.view import Row
 from specneed.pipeline.runs.stored import Run, record_of, table_entry, table_parts
 from specneed.pipeline.schema.labels import UNSTATED
+from specneed.pipeline.schema.titles import capitalised
+
+if TYPE_CHECKING:
+    from specneed.flows.presenting.wording import Wording
 
 MOST_ROWS = 40
+_MOST_ROWS_ACROSS = 2_000
 _MOST_LINES = 30
 
 
@@ -31,6 +36,9 @@ def sheet_of(run: Run, table: str, rows: Sequence[Row], most_rows: int = MOST_RO
         entry["units"],
         rest if len(rows) > len(shown) else "",
         keys=entry["keys"],
+        table=table.removeprefix("inputs/"),
+        titles=entry.get("titles", {}),
+        digits=0 if "originals" in entry else 3,
     )
 
 
@@ -45,33 +53,32 @@ def table_sheet(run: Run, table: str, most_rows: int = MOST_ROWS, **labels: Any)
     return sheet_of(run, table, rows, most_rows)
 
 
-def result_grid(run: Run) -> Sheet:
+def result_sheet(wording: "Wording") -> Sheet:
     """The table `result`; where the method says so, with one key's labels as columns."""
-    record, entry = record_of(run), table_entry(run, "result")
-    rows = rows_of(run, "result")
+    run = wording.run
+    sheet, headline = table_sheet(run, "result", _MOST_ROWS_ACROSS), record_of(run)["headline"]
+    across, value = headline["across"], headline["value"]
+    # A sweep's own columns say what the rest of a scenario's name does.
+    rows = [dict(zip(sheet.headers, row, strict=True)) for row in sheet.rows]
     for row in rows:
-        if row.get("year") == 0:
-            row["year"] = "any"
-    headers = list(entry["units"])
-    scenarios = record.get("scenarios", [])
-    # A sweep's own columns say the same as a name that is made of them.
-    if "scenario" in headers and all(
-        each["swept"] and each["name"].startswith(f"{next(iter(each['swept']))}=")
-        for each in scenarios
-    ):
-        headers.remove("scenario")
-    across, value = (record.get("headline", {}).get(key) for key in ("across", "value"))
-    if record["kind"] != "run" or not across:
-        return Sheet(entry["description"], headers, [[row[h] for h in headers] for row in rows])
-    keys = [name for name in headers if name in entry["keys"] and name != across]
-    labels = list(dict.fromkeys(row[across] for row in rows))
+        row["scenario"] = wording.own_name(row.get("scenario", ""))
+    headers = [name for name in sheet.headers if name != "scenario" or rows[0][name]]
+    if sheet.rest or not {across, value} <= set(headers):
+        cells = [[row[name] for name in headers] for row in rows[:MOST_ROWS]]
+        rest = table_sheet(run, "result").rest
+        return sheet._replace(headers=headers, rows=cells, rest=rest)
+    keys = [name for name in headers if name in sheet.keys and name != across]
+    labels = {row[across]: capitalised(wording.label(across, row[across])) for row in rows}
     values: dict[tuple[Any, ...], dict[Any, Any]] = {}
     for row in rows:
         values.setdefault(tuple(row[key] for key in keys), {})[row[across]] = row[value]
     return Sheet(
-        f"{entry['description']}, in {entry['units'][value]}",
-        [*keys, *map(str, labels)],
+        sheet.caption,
+        [*keys, *labels],
         [[*key, *map(by_label.get, labels)] for key, by_label in values.items()],
+        dict.fromkeys(labels, sheet.units[value]),
+        keys=keys,
+        titles=labels,
     )
 
 

@@ -7,6 +7,7 @@ from specneed.flows.presenting.blocks import Sheet, Tile
 from specneed.flows.presenting.headline import Figures
 from specneed.flows.presenting.trace import Explanation
 from specneed.flows.presenting.view import View
+from specneed.pipeline.schema.titles import Titles
 
 
 class Summary(NamedTuple):
@@ -25,3 +26,4 @@ class Subject(NamedTuple):
     explanation: Explanation
     figures: Figures
     compared: Mapping[str, str]  # the scenarios that one chart can hold, with their labels
+    titles: Titles

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from specneed.pipeline.runs.stored import Run, inside, read_table
+from specneed.pipeline.runs.stored import Run, inside, read_table, remembered
 from specneed.pipeline.schema.errors import InputError, suggest
 
 Row = dict[str, Any]
@@ -41,7 +41,9 @@ class View:
         from specneed.pipeline.runs.inputs import STUDY_FILE
         from specneed.pipeline.study.layers import merged
 
-        study = read_yaml(inside(self.run, STUDY_FILE), STUDY_FILE)
+        study = remembered(
+            self.run, STUDY_FILE, lambda: read_yaml(inside(self.run, STUDY_FILE), STUDY_FILE)
+        )
         return merged(study, study.get("scenarios", {}).get(self.scenario, {}))
 
     def require(self, option: str, valid: Iterable[Any]) -> None:

@@ -8,13 +8,15 @@ from specneed.flows.audit.explaining import pick_scenario
 from specneed.flows.presenting.blocks import Block, Chart, Section, Text, Tile
 from specneed.flows.presenting.charts import MOST_BARS, MOST_SERIES, Mark, bars, curves, ranges
 from specneed.flows.presenting.derivation import derivation, figure_tile
-from specneed.flows.presenting.formatting import number
-from specneed.flows.presenting.sheets import items, sheet_of, table_sheet
+from specneed.flows.presenting.formatting import earned, number
+from specneed.flows.presenting.sheets import items, sheet_of
 from specneed.flows.presenting.tornado import PANELS, tornado
 from specneed.flows.presenting.trace import Explanation, Line, Part
 from specneed.flows.presenting.view import Row, View, largest, rows_of
+from specneed.flows.presenting.wording import Wording
+from specneed.flows.reporting.answers import analysis_sheet, summary_of
 from specneed.pipeline.runs.stored import Run, read_table, record_of, table_entry
-from specneed.pipeline.schema.labels import place
+from specneed.pipeline.schema.titles import with_unit
 
 _PLOTTED_PERCENTILES = np.linspace(0, 100, 201)
 _SPAN_FOR_A_LOG_AXIS = 30
@@ -28,7 +30,12 @@ def _column(run: Run, table: str, stem: str) -> tuple[str, str]:
 
 
 def _answer(run: Run, *tiles: Tile) -> Section:
-    return Section("The answer", [*tiles, items(run.findings)])
+    summary = summary_of(run)
+    return Section("The answer", [Text(summary.sentence, "lead"), *tiles, items(summary.remarks)])
+
+
+def _axis(wording: Wording, unit: str) -> str:
+    return with_unit(wording.column(record_of(wording.run)["headline"]["value"]), unit)
 
 
 def _available(run: Run) -> Mark | None:
@@ -39,8 +46,10 @@ def _available(run: Run) -> Mark | None:
     return None if limit is None else Mark("available", limit)
 
 
-def _sensitivity(run: Run) -> Iterator[Section]:
+def _sensitivity(wording: Wording) -> Iterator[Section]:
+    run = wording.run
     ranking, (swing, unit) = run.result, _column(run, "result", "swing")
+    ranking["input"] = list(map(wording.key, ranking["input"]))
     moving = ranking[(ranking.iloc[:, 3:].fillna(0) != 0).any(axis=1)]
     blocks: list[Block] = []
     if moving.empty:
@@ -48,25 +57,26 @@ def _sensitivity(run: Run) -> Iterator[Section]:
     else:
         first = moving.iloc[0]
         label = f"the largest swing, by {first['input']} {first['step']}"
-        yield _answer(run, Tile(number(first[swing]), unit, label))
+        yield _answer(run, Tile(earned(first[swing], unit), unit, label))
         which = f", for the first {MOST_BARS} of {len(moving)} inputs" * (len(moving) > MOST_BARS)
         blocks += [
             Chart(f"Change of the figure{which}", tornado(ranking, unit, {name: column}))
             for name, column in PANELS.items()
             if name == "Result" or (ranking[swing] != ranking.iloc[:, -1]).any()
         ]
-    yield Section("Inputs ranked by their effect", [*blocks, table_sheet(run, "result")])
+    yield Section("Inputs ranked by their effect", [*blocks, analysis_sheet(run, "result")])
 
 
-def _sobol(run: Run, labels: Row) -> Section:
+def _sobol(wording: Wording, labels: Row) -> Section:
+    run = wording.run
     rows = [row for row in rows_of(run, "sobol", **labels) if row["total_order"] is not None]
     rows = sorted(rows, key=lambda row: -row["total_order"])[:MOST_BARS]
-    where = f", {place(labels, *labels)}".rstrip(", ")
+    where = f", {wording.place(labels, *labels)}".rstrip(", ")
     blocks: list[Block] = [
         Chart(
             words + where,
             bars(
-                [row["input"] for row in rows],
+                [wording.key(row["input"]) for row in rows],
                 {"": [round(row[column], 3) for row in rows]},
                 "Share of the variance",
             ),
@@ -74,21 +84,22 @@ def _sobol(run: Run, labels: Row) -> Section:
         for column, words in (("first_order", "Alone"), ("total_order", "With its interactions"))
         if rows
     ]
-    return Section("Which input causes the spread", [*blocks, table_sheet(run, "sobol")])
+    return Section("Which input causes the spread", [*blocks, analysis_sheet(run, "sobol")])
 
 
-def _uncertainty(run: Run) -> Iterator[Section]:
+def _uncertainty(wording: Wording) -> Iterator[Section]:
+    run = wording.run
     keys, rows = table_entry(run, "result")["keys"], rows_of(run, "result")
     (low, unit), (middle, _), (high, _) = (_column(run, "result", p) for p in ("p5", "p50", "p95"))
     top, mark = largest(rows, high), _available(run)
-    where = f", {place(top, *keys)}".rstrip(", ")
+    where = f", {wording.place(top, *keys)}".rstrip(", ")
     tiles = [
-        Tile(number(top[middle]), unit, f"median{where}"),
-        Tile(f"{number(top[low])} to {number(top[high])}", unit, f"P5 to P95{where}"),
+        Tile(earned(top[middle], unit), unit, f"median{where}"),
+        Tile(f"{earned(top[low], unit)} to {earned(top[high], unit)}", unit, f"P5 to P95{where}"),
     ]
     if "sufficient_pct" in top:
         label = f"of the samples fit what is available{where}"
-        tiles.append(Tile(number(top["sufficient_pct"]), "%", label))
+        tiles.append(Tile(earned(top["sufficient_pct"]), "%", label))
     yield _answer(run, *tiles)
 
     def highest(count: int) -> tuple[list[Row], str]:
@@ -98,27 +109,32 @@ def _uncertainty(run: Run) -> Iterator[Section]:
 
     shown, which = highest(MOST_BARS)
     spans = [(row[low], row[middle], row[high]) for row in shown]
-    labels = [place(row, *keys) or "result" for row in shown]
-    svg = ranges(labels, spans, ("P5 to P95", "median"), unit, mark)
-    blocks: list[Block] = [Chart(f"The spread of the samples{which}", svg)]
+    labels = [wording.place(row, *keys) or "result" for row in shown]
+    drawing = ranges(labels, spans, ("P5 to P95", "median"), _axis(wording, unit), mark)
+    blocks: list[Block] = [Chart(f"The spread of the samples{which}", drawing)]
     shown, which = highest(MOST_SERIES)
     result, series = _column(run, "samples", "result")[0], {}
     for row in shown:
         values = read_table(run, "samples", {key: row[key] for key in keys})[result].to_numpy()
         levels = np.percentile(values, _PLOTTED_PERCENTILES, method="inverted_cdf")
-        series[place(row, *keys)] = (levels.tolist(), _PLOTTED_PERCENTILES.tolist())
-    svg = curves(series, unit, "Samples at or below, %", x_mark=mark, ylim=(0, 100))
-    blocks += [Chart(f"Their distribution{which}", svg), table_sheet(run, "result")]
+        series[wording.place(row, *keys)] = (levels.tolist(), _PLOTTED_PERCENTILES.tolist())
+    drawing = curves(
+        series, _axis(wording, unit), "Samples at or below, %", x_mark=mark, ylim=(0, 100)
+    )
+    blocks += [Chart(f"Their distribution{which}", drawing), analysis_sheet(run, "result")]
     yield Section("How uncertain the result is", blocks)
     if "sobol" in run.tables:
-        yield _sobol(run, {key: top[key] for key in keys})
+        yield _sobol(wording, {key: top[key] for key in keys})
 
 
-def _solve(run: Run) -> Iterator[Section]:
+def _solve(wording: Wording) -> Iterator[Section]:
+    run = wording.run
     rows, points = rows_of(run, "result"), rows_of(run, "points")
     tiles = [
         Tile(
-            number(row["fits_at"]), "", f"{row['input']} fits; {number(row['exceeds_at'])} does not"
+            number(row["fits_at"]),
+            "",
+            f"{wording.key(row['input'])} fits; {number(row['exceeds_at'])} does not",
         )
         if row["outcome"] == "solved"
         else Tile("No solution", "", f"the result {row['outcome']} in the range searched", "bad")
@@ -128,43 +144,56 @@ def _solve(run: Run) -> Iterator[Section]:
     result, unit = _column(run, "points", "result")
     x, y = ([row[name] for row in points] for name in ("value", result))
     wide = min(x) > 0 and max(x) > _SPAN_FOR_A_LOG_AXIS * min(x)
-    key, mark = rows[0]["input"], _available(run)
-    svg = curves({"": (x, y)}, key, unit, y_mark=mark, points=True, log_x=wide)
-    blocks: list[Block] = [Chart("Every valid value that was tried", svg)]
+    key, unit, mark = wording.axis(rows[0]["input"]), _axis(wording, unit), _available(run)
+    drawing = curves({"": (x, y)}, key, unit, y_mark=mark, points=True, log_x=wide)
+    blocks: list[Block] = [Chart("Every valid value that was tried", drawing)]
     if wide and (solved := [row["fits_at"] for row in rows if row["outcome"] == "solved"]):
         near = [
             pair for pair in zip(x, y, strict=True) if solved[0] / 3 <= pair[0] <= solved[0] * 3
         ]
         series = {"": ([pair[0] for pair in near], [pair[1] for pair in near])}
-        svg = curves(series, key, unit, y_mark=mark, points=True)
-        blocks.append(Chart(f"Those near {number(solved[0])}", svg))
-    yield Section("The search", [*blocks, table_sheet(run, "result")])
+        drawing = curves(series, key, unit, y_mark=mark, points=True)
+        blocks.append(Chart(f"Those near {number(solved[0])}", drawing))
+    yield Section("The search", [*blocks, analysis_sheet(run, "result")])
 
 
-def _diff(run: Run) -> Iterator[Section]:
+def _diff(wording: Wording) -> Iterator[Section]:
+    run = wording.run
     keys, (change, unit) = table_entry(run, "result")["keys"], _column(run, "result", "change")
     rows = [row for row in rows_of(run, "result") if row[change]]
     shown = sorted(rows, key=lambda row: (-abs(row[change]), row.get("scope") != "total"))
     blocks: list[Block] = []
     if shown:
-        label = ", ".join(filter(None, ["the largest change from a to b", place(shown[0], *keys)]))
+        label = ", ".join(
+            filter(
+                None,
+                [
+                    "the largest change from the first run to the second",
+                    wording.place(shown[0], *keys),
+                ],
+            )
+        )
         yield _answer(
-            run, Tile("+" * (shown[0][change] > 0) + number(shown[0][change]), unit, label)
+            run, Tile("+" * (shown[0][change] > 0) + earned(shown[0][change], unit), unit, label)
         )
         which = f": the {MOST_BARS} largest of {len(rows):,} changes" * (len(rows) > MOST_BARS)
         rows = [row for row in rows if row in shown[:MOST_BARS]]
-        labels = [place(row, *keys) or "result" for row in rows]
+        labels = [wording.place(row, *keys) or "result" for row in rows]
         blocks.append(
-            Chart(f"b less a{which}", bars(labels, {"": [r[change] for r in rows]}, unit))
+            Chart(
+                f"The second run less the first{which}",
+                bars(labels, {"": [r[change] for r in rows]}, with_unit("Change", unit)),
+            )
         )
     else:
         yield _answer(run, Tile("No change", "", "in the figures that both runs have"))
-    yield Section("The results", [*blocks, table_sheet(run, "result")])
-    sheets = [table_sheet(run, name) for name in ("input_changes", "table_changes")]
+    yield Section("The results", [*blocks, analysis_sheet(run, "result")])
+    sheets = [analysis_sheet(run, name) for name in ("input_changes", "table_changes")]
     yield Section("What differs", [sheet for sheet in sheets if sheet.rows])
 
 
-def _verify(run: Run) -> Iterator[Section]:
+def _verify(wording: Wording) -> Iterator[Section]:
+    run = wording.run
     rows = sorted(rows_of(run, "result"), key=lambda row: row["confirmed"])
     if failed := sum(not row["confirmed"] for row in rows):
         yield _answer(run, Tile("Refuted", "", f"{failed} of {len(rows)} checks fail", "bad"))
@@ -174,7 +203,8 @@ def _verify(run: Run) -> Iterator[Section]:
     yield Section("The checks", [caution, sheet_of(run, "result", rows)])
 
 
-def _explain(run: Run) -> Iterator[Section]:
+def _explain(wording: Wording) -> Iterator[Section]:
+    run = wording.run
     explanation = Explanation(
         [Line(*(row[name] for name in Line._fields)) for row in rows_of(run, "trace")],
         [Part(*(row[name] for name in Part._fields)) for row in rows_of(run, "parts")],
@@ -183,7 +213,7 @@ def _explain(run: Run) -> Iterator[Section]:
     yield derivation(explanation)
 
 
-SECTIONS_OF_KIND: dict[str, Callable[[Run], Iterator[Section]]] = {
+SECTIONS_OF_KIND: dict[str, Callable[[Wording], Iterator[Section]]] = {
     "sensitivity": _sensitivity,
     "uncertainty": _uncertainty,
     "solve": _solve,

@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from specneed.flows.presenting.blocks import Block, Facts, Section, Sheet, Text
-from specneed.flows.presenting.sheets import cut, items
+from specneed.flows.presenting.blocks import Block, Section, Sheet, Text
+from specneed.flows.presenting.sheets import MOST_ROWS, cut, items, table_sheet
 from specneed.flows.presenting.view import View
-from specneed.pipeline.runs.stored import Run, record_of
+from specneed.flows.presenting.wording import Wording
+from specneed.pipeline.runs.stored import COMPUTED, Run, record_of
+from specneed.pipeline.schema.titles import capitalised, setting_defaults, words
 from specneed.pipeline.study.layers import flattened
 from specneed.pipeline.study.scenarios import as_text
 
@@ -20,56 +22,89 @@ _NO_SETTINGS = (
     "scenarios",
     "uncertainty",
 )
-_MOST_FILES = 3
+_MOST_FILES, _MOST_ROWS = 3, 300
+_UNSTATED = "not stated"
 
 
 def warnings(run: Run) -> Section:
     return Section("Warnings", [items(run.warnings) if run.warnings else Text("There are none.")])
 
 
-def _typed(value: object) -> str:
-    """With every digit, unlike a result."""
-    return as_text(value).removesuffix(".0" if isinstance(value, float) else "")
+def _own_inputs(view: View) -> dict[str, Mapping[str, Any]]:
+    """The scenario's input tables, by the names that `show` takes."""
+    paths = view.settings["inputs"].values()
+    return {name: e for name, e in record_of(view.run)["inputs"].items() if e["path"] in paths}
 
 
-def _origin(entry: Mapping[str, Any]) -> str:
+def _origin(entry: Mapping[str, Any], is_edited: bool) -> str:
     names = [f"{each['name']} {each['sheet']}".strip() for each in entry["originals"]]
     more = len(names) - _MOST_FILES
     files = ", ".join(names[:_MOST_FILES]) + f" and {more:,} more" * (more > 0)
-    return "default" if entry["default"] else files
+    return ("default" if entry["default"] else files) + ", edited" * is_edited
 
 
 def _sheet(caption: str, headers: list[str], rows: list[list[Any]]) -> list[Sheet]:
-    return [cut(Sheet(caption, headers, rows), "the run's study.yaml")] if rows else []
+    return [cut(Sheet(caption, headers, rows), "the run's study.yaml", _MOST_ROWS)] if rows else []
 
 
-def inputs(view: View) -> Section:
+def _setting_rows(view: View, wording: Wording, sources: Mapping[str, str]) -> list[list[str]]:
     record, study = record_of(view.run), view.settings
-    sources = dict(flattened(study["sources"]))
-    tables = [
-        [name, entry["rows"], _origin(entry), entry["source"] or "not stated"]
-        for name, entry in record["inputs"].items()
-    ]
-    edits = [
-        [key, _typed(value), sources.pop(key, "not stated")]
-        for edit in study["edits"]
-        for key, value in edit.items()
-    ]
     (groups,) = (each["groups"] for each in record["scenarios"] if each["name"] == view.scenario)
     own = {key: study[key] for key in study if key not in _NO_SETTINGS and key not in groups}
-    settings = {
-        key: value for key, value in [*groups.items(), *flattened(own)] if value is not None
-    }
-    stated = [[key, text] for key, text in sources.items() if key not in study["inputs"]]
-    of = f" of the scenario {view.scenario}" * record["is_sweep"]
-    blocks: list[Block] = [
-        *_sheet("Tables", ["table", "rows", "from", "source"], tables),
-        *_sheet(f"Changes to the tables{of}", ["key", "value", "source"], edits),
-        *_sheet(f"Sources of the settings{of}", ["setting", "source"], stated),
+    defaults = setting_defaults(wording.method.settings)
+
+    def source(key: str, value: object) -> str:
+        stated = (text for name, text in sources.items() if f"{key}.".startswith(f"{name}."))
+        default = (
+            wording.method.groups[key]
+            if key in groups.keys() & wording.method.groups
+            else defaults.get(key)
+        )
+        return next(stated, "default" if value == default else _UNSTATED)
+
+    return [
+        [wording.key(key), key, wording.choice(key, value), source(key, value)]
+        for key, value in [*groups.items(), *flattened(own)]
+        if value not in (None, [], {})
     ]
-    if settings:
-        blocks.append(Facts(f"Settings{of}", {key: _typed(v) for key, v in settings.items()}))
+
+
+def inputs(view: View, wording: Wording) -> Section:
+    sources = dict(flattened(view.settings["sources"]))
+    edits = [item for edit in view.settings["edits"] for item in edit.items()]
+    edited = {key.split(".")[1] for key, _ in edits}
+    tables = []
+    for entry in _own_inputs(view).values():
+        name = entry["table"]
+        source = sources.pop(name, "") or entry["source"] or _UNSTATED
+        origin = _origin(entry, name in edited or source.startswith("edited"))
+        tables.append([name, entry["description"], entry["rows"], origin, source])
+    changes = [
+        [wording.key(key), key, wording.choice(key, value), sources.pop(key, _UNSTATED)]
+        for key, value in edits
+    ]
+    of = f" of the scenario {wording.named(view.scenario)}" * record_of(view.run)["is_sweep"]
+    headers = ["Key", "Value", "Source"]
+    blocks = [
+        *_sheet("Input tables", ["Table", "Holds", "Rows", "From", "Source"], tables),
+        *_sheet(f"Changes to the tables{of}", ["Input", *headers], changes),
+        *_sheet(f"Settings{of}", ["Setting", *headers], _setting_rows(view, wording, sources)),
+    ]
     return Section("Inputs and their sources", blocks)
+
+
+def parameter_sheets(view: View) -> list[Sheet]:
+    """The short input tables, as they were given."""
+    if record_of(view.run)["kind"] not in COMPUTED:
+        return []
+    edited = {key.split(".")[1] for edit in view.settings["edits"] for key in edit}
+    sheets = []
+    for name, entry in _own_inputs(view).items():
+        if entry["rows"] <= MOST_ROWS:
+            sheet = table_sheet(view.run, f"inputs/{name}")
+            when = ", before the changes" * (entry["table"] in edited)
+            sheets.append(sheet._replace(caption=f"{sheet.caption} ({entry['table']}{when})"))
+    return sheets
 
 
 def provenance(run: Run) -> Section:
@@ -88,17 +123,23 @@ def provenance(run: Run) -> Section:
         "Prefect flow run": record.get("flow_run"),
         "versions": ", ".join(f"{name} {each}" for name, each in record["versions"].items()),
     }
-    rows = [[name, value] for name, value in facts.items() if value]
+    rows = [[capitalised(name), value] for name, value in facts.items() if value]
     steps = [
-        [step["name"], step["equations"], step["cases"], step["computed"], step["code"][:12]]
+        [
+            capitalised(words(step["name"])),
+            step["equations"],
+            step["cases"],
+            step["computed"],
+            step["code"][:12],
+        ]
         for step in run.steps
     ]
     remark = (
-        "This page shows what the run's folder holds, and recomputes nothing."
+        "This report shows what the run's folder holds, and recomputes nothing."
         " `specneed verify RUN` checks that it follows from its inputs."
     )
     blocks: list[Block] = [
         Sheet("", [], rows, rest=remark * ("study_sha256" in record)),
-        *_sheet("Steps", ["step", "eq.", "cases", "not from the cache", "code digest"], steps),
+        *_sheet("Steps", ["Step", "Eq.", "Cases", "Not from the cache", "Code digest"], steps),
     ]
     return Section("Provenance", blocks)

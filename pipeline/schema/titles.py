@@ -44,8 +44,8 @@ def words(name: str) -> str:
 
 
 def capitalised(text: str) -> str:
-    """Leaves `kHz` and `dBm` alone."""
-    return text[:1].upper() + text[1:] if text.partition(" ")[0].islower() else text
+    """Leaves `kHz` and `my_site` alone."""
+    return text[:1].upper() + text[1:] if re.match(r"[a-z]+\b", text) else text
 
 
 def with_unit(title: str, unit: str) -> str:
@@ -60,6 +60,20 @@ def setting_fields(model: Any, prefix: str = "") -> Iterator[tuple[str, "FieldIn
         for inner in (field.annotation, *get_args(field.annotation)):
             if isinstance(inner, type) and hasattr(inner, "model_fields"):
                 yield from setting_fields(inner, f"{prefix}{name}.")
+
+
+def setting_defaults(model: Any) -> dict[str, Any]:
+    """By dotted key, as a study would write them. A group's default beats those of its members."""
+    from pydantic_core import to_jsonable_python
+
+    found: dict[str, Any] = {}
+    for key, field in setting_fields(model):
+        group, _, name = key.rpartition(".")
+        if isinstance(found.get(group), dict) and name in found[group]:
+            found[key] = found[group][name]
+        elif not field.is_required():
+            found[key] = to_jsonable_python(field.get_default(call_default_factory=True))
+    return found
 
 
 class Titles:
@@ -111,6 +125,8 @@ class Titles:
     def _edited(self, key: str) -> tuple[str, "Table | None", list[str], str]:
         """An edit's verb, table, labels and column."""
         verb, *path = key.split(".")
+        if verb in self.method.input_by_name and key not in self.settings:
+            verb, path = "set", [verb, *path]  # as a ranking names it
         if verb not in ("set", "scale") or len(path) < 2:
             return "", None, [], key
         return verb, self.method.input_by_name.get(path[0]), path[1:-1], path[-1]
@@ -161,9 +177,11 @@ class Titles:
         """A key's value with its unit: `×2`, `32 kbit/s`, `high`."""
         if isinstance(value, bool) or value is None:
             return {True: "yes", False: "no", None: "none"}[value]
+        if isinstance(value, list):
+            return ", ".join(self.choice(key, each) for each in value)
         if not isinstance(value, int | float):
             return self.label(key.rpartition(".")[2], value)
-        text, unit = f"{value:.12g}", self.unit(key)
+        text, unit = f"{value:.15g}", self.unit(key)
         return f"×{text}" if unit == "×" else f"{text} {unit}".strip().replace(" °", "°")
 
     def scenario(self, swept: Mapping[str, object]) -> str:

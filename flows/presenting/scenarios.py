@@ -1,0 +1,120 @@
+"""The scenarios of a sweep in a sentence and in a table."""
+
+from functools import cached_property
+from typing import Any
+
+from specneed.flows.presenting.blocks import Sheet
+from specneed.flows.presenting.formatting import earned, joined, span
+from specneed.flows.presenting.headline import figures_of
+from specneed.flows.presenting.sheets import MOST_ROWS
+from specneed.flows.presenting.view import Row, View
+from specneed.flows.presenting.wording import Wording
+from specneed.pipeline.runs.stored import record_of, table_entry
+from specneed.pipeline.schema.headline import Headline
+
+
+class Scenarios:
+    """A run's scenarios, each with its worst figure, which is its answer."""
+
+    def __init__(self, wording: Wording, headline: Headline) -> None:
+        self.run, self.wording, self.headline = wording.run, wording, headline
+        self.figures = figures_of(self.run, headline)
+        self.title, self.unit = wording.column(headline.value, headline.table), self.figures.unit
+        self.answers: dict[str, Row] = {
+            name: max(reversed(rows), key=lambda row: headline.sign * row[headline.value])
+            for name, rows in self.figures.by_scenario.items()
+        }
+        self.values: dict[str, float] = {
+            name: row[headline.value] for name, row in self.answers.items()
+        }
+        self.failures: dict[str, str] = {
+            each["name"]: each["failure"]
+            for each in record_of(self.run)["scenarios"]
+            if each["failure"]
+        }
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """The swept ones."""
+        return list(next(iter(self.wording.swept.values())))
+
+    @property
+    def worst(self) -> str:
+        computed = next(name for name in self.wording.swept if name not in self.failures)
+        return max(self.values, key=lambda n: self.headline.sign * self.values[n], default=computed)
+
+    def place(self, row: Row) -> str:
+        return self.wording.place(row, *self.figures.keys)
+
+    @property
+    def limit_title(self) -> str:
+        return self.wording.column(self.headline.limit, self.headline.table)
+
+    def limit(self, name: str) -> float | None:
+        """What the scenario's answer is held against."""
+        if not self.headline.limit or name not in self.answers:
+            return None
+        found: Any = self.answers[name]
+        if self.headline.limit not in found:
+            found = View(self.run, name).settings
+        for part in self.headline.limit.split("."):
+            found = (found or {}).get(part)
+        return None if found is None else float(found)
+
+    def interval(self, row: Row) -> tuple[float, float] | None:
+        ends = [row.get(name) for name in self.headline.interval]
+        return (ends[0], ends[1]) if ends and ends[0] is not None and ends[1] is not None else None
+
+    def figure(self, row: Row, against: float | None = None) -> str:
+        """With the digits that its interval earns."""
+        low, high = self.interval(row) or (0, 0)
+        return earned(row[self.headline.value], self.unit, error=(high - low) / 2, against=against)
+
+    def range(self) -> tuple[str, str]:
+        """The scenarios with the least and the largest answer."""
+        value = self.values.__getitem__
+        return min(self.values, key=value), max(self.values, key=value)
+
+    def sentence(self) -> str:
+        least, most = self.range()
+        low, high = (joined(self.figure(self.answers[name]), self.unit) for name in (least, most))
+        count, named = f"{len(self.values):,} scenarios", self.wording.named
+        if low == high:
+            return f"{self.title} is {low} in all {count}."
+        ends = f"from {low} ({named(least)}) to {high} ({named(most)})"
+        return f"{self.title} ranges {ends} over {count}."
+
+    def _row(self, name: str) -> Row:
+        row, limit, ends = self.answers[name], self.limit(name), self.interval(self.answers[name])
+        value, decided = row[self.headline.value], self.headline.fits or self.headline.verdict
+        return {
+            "scenario": self.wording.own_name(name),
+            **{key: self.wording.choice(key, v) for key, v in self.wording.swept[name].items()},
+            **{key: row[key] for key in self.figures.keys},
+            self.headline.value: self.figure(row, limit),
+            "95 % interval": ends and span(*ends),
+            **{column: row.get(column) for column in (*self.headline.beside, decided)},
+            # Where something else decides, a margin of the total could contradict it.
+            "Margin": None if limit is None or decided else self.headline.sign * (limit - value),
+        }
+
+    def sheet(self) -> Sheet:
+        names, rest, half = list(self.values), "", MOST_ROWS // 2
+        if len(names) > MOST_ROWS:
+            rest = f"These are the {half} largest and the {half} smallest of {len(names):,}."
+            rest += f" `specneed show RUN {self.headline.table} --csv` prints all."
+            names.sort(key=lambda name: -self.values[name])
+            names = names[:half] + names[-half:]
+        rows = [self._row(name) for name in names]
+        headers = [name for name in rows[0] if any(row[name] not in (None, "") for row in rows)]
+        units = dict(table_entry(self.run, self.headline.table)["units"])
+        units |= {"95 % interval": self.unit, "Margin": self.unit}
+        return Sheet(
+            "The answer of each scenario",
+            headers,
+            [[row[name] for name in headers] for row in rows],
+            units,
+            rest,
+            keys=["scenario", *self.keys],
+            table=self.headline.table,
+        )

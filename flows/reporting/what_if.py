@@ -1,0 +1,138 @@
+"""What the what-if panel picks from: every scenario, already computed and worded."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from specneed.flows.audit.explaining import explanation_of
+from specneed.flows.presenting.charts import MOST_BARS
+from specneed.flows.presenting.derivation import few
+from specneed.flows.presenting.drawing import plain
+from specneed.flows.presenting.formatting import amount, earned, is_number
+from specneed.flows.presenting.scenarios import Scenarios
+from specneed.flows.presenting.trace import Explanation, summed
+from specneed.flows.presenting.view import View
+from specneed.flows.reporting.answers import answer_tiles, scenario_summary
+from specneed.pipeline.compute.messages import Note, condense_notes
+from specneed.pipeline.schema.titles import capitalised, with_unit
+
+_MOST_LETTERS_OF_REMARKS = 2_000_000  # over all scenarios, so that the page can still be mailed
+_MOST_LETTERS = 600  # of one text
+_MOST_WARNINGS = 3
+
+
+class _Texts(dict[str, int]):
+    """Scenarios share most of their words, so each text is stored once, and named by its place."""
+
+    def __call__(self, text: str) -> int:
+        text = plain(text if len(text) <= _MOST_LETTERS else f"{text[:_MOST_LETTERS]}…")
+        return self.setdefault(text, len(self))
+
+
+def _controls(scenarios: Scenarios) -> Iterator[tuple[dict[str, Any], dict[str, int]]]:
+    """Each control, and where each scenario stands on it."""
+    wording = scenarios.wording
+    own = {name: wording.own_name(name) for name in wording.swept}
+    axes = [("", own)] if any(own.values()) else []
+    axes += [(key, {name: wording.swept[name][key] for name in own}) for key in scenarios.keys]
+    for key, chosen in axes:
+        values = list({repr(value): value for value in chosen.values()}.values())
+        is_slider = all(map(is_number, values))
+        values = sorted(values) if is_slider else values
+        places = {repr(value): place for place, value in enumerate(values)}
+        control = {
+            "key": key,
+            "title": plain(wording.key(key)) if key else "Scenario",
+            "choices": [plain(wording.choice(key, value)) for value in values],
+            "is_slider": is_slider,
+        }
+        yield control, {name: places[repr(value)] for name, value in chosen.items()}
+
+
+def _charts(scenarios: Scenarios, name: str, explanation: Explanation) -> Iterator[dict[str, Any]]:
+    """Rows are (label, value, the value in words)."""
+    figures, unit, sign = scenarios.figures, scenarios.unit, scenarios.headline.sign
+    rows, limit = figures.by_scenario.get(name, []), scenarios.limit(name)
+    if len(rows) > 1:
+        worst = sorted(rows, key=lambda row: -sign * row[figures.column])[:MOST_BARS]
+        keys = " and ".join(scenarios.wording.column(key).lower() for key in figures.keys)
+        which = f", the {MOST_BARS} worst" * (len(rows) > MOST_BARS)
+        yield {
+            "caption": with_unit(f"{scenarios.title} by {keys}{which}", unit),
+            "kind": "figures",
+            "rows": [
+                (scenarios.place(row), row[figures.column], scenarios.figure(row, limit))
+                for row in rows
+                if row in worst
+            ],
+        }
+    unit, terms = explanation.lines[0].unit, dict[str, float]()
+    for term, _, value in explanation.parts:
+        terms[term] = terms.get(term, 0) + value
+    splits: Mapping[str, Any] = {"Its parts": summed(explanation.parts), "Its terms": terms}
+    for caption, parts in splits.items():
+        if len(parts) > 1:
+            worded = [(scenarios.wording.label("term", k), v) for k, v in few(parts).items()]
+            lines = [(capitalised(label), value, earned(value, unit)) for label, value in worded]
+            yield {"caption": with_unit(caption, unit), "kind": "parts", "rows": lines}
+
+
+def _warnings(view: View) -> list[str]:
+    rows = view.rows("notes") if "notes" in view.run.tables else []
+    lines = condense_notes(Note(**{**row, "scenario": ""}) for row in rows)
+    more = len(lines) - _MOST_WARNINGS
+    return lines[:_MOST_WARNINGS] + [f"{more:,} more are in the table notes."] * (more > 0)
+
+
+def _scenario(scenarios: Scenarios, name: str, text: _Texts, letters: int) -> dict[str, Any]:
+    if name in scenarios.failures:
+        return {"sentence": text(f"This scenario failed: {scenarios.failures[name]}")}
+    view = View(scenarios.run, name)
+    summary, explanation = scenario_summary(view), explanation_of(view)
+    tiles = answer_tiles(scenarios, name, summary, explanation)
+    warnings, remarks = _warnings(view), []
+    letters -= sum(map(len, warnings))
+    for remark in summary.remarks:
+        letters -= len(remark) * (remark not in text)
+        remarks += [text(remark)] * (letters >= 0)
+    content: dict[str, Any] = {
+        "sentence": text(summary.sentence),
+        "tiles": [list(map(text, tile)) for tile in tiles],
+        "warnings": list(map(text, warnings)),
+        "remarks": remarks,
+        "charts": [
+            {
+                **chart,
+                "caption": text(chart["caption"]),
+                "rows": [[text(a), float(f"{b:.6g}"), c] for a, b, c in chart["rows"]],
+            }
+            for chart in _charts(scenarios, name, explanation)
+        ],
+    }
+    if name in scenarios.values:
+        limit = scenarios.limit(name)
+        content |= {"value": scenarios.values[name], "figure": tiles[0].value}
+        if limit is not None:
+            words = f"{capitalised(scenarios.limit_title)}: {amount(limit, scenarios.unit)}"
+            content["limit"] = [limit, text(words)]
+    return content
+
+
+def what_if(scenarios: Scenarios, start: str) -> dict[str, Any]:
+    """`what_if.js` reads this."""
+    controls, text, names = list(_controls(scenarios)), _Texts(), list(scenarios.wording.swept)
+    letters = _MOST_LETTERS_OF_REMARKS // len(names)
+    members = [
+        {
+            "at": [places[name] for _, places in controls],
+            **_scenario(scenarios, name, text, letters),
+        }
+        for name in names
+    ]
+    return {
+        "title": plain(scenarios.title),
+        "unit": scenarios.unit,
+        "controls": [control for control, _ in controls],
+        "start": names.index(start),
+        "scenarios": members,
+        "texts": list(text),
+    }
