@@ -1,5 +1,6 @@
 """Charts that know no method."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import accumulate, cycle, zip_longest
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from specneed.flows.presenting.drawing import (
     HATCHES,
     INK,
     MARKERS,
+    SHADES,
     Data,
     Drawing,
     add_legend,
@@ -24,7 +26,7 @@ from specneed.flows.presenting.drawing import (
     legend_label,
     new_axes,
 )
-from specneed.flows.presenting.formatting import earned, number
+from specneed.flows.presenting.formatting import earned, joined, number
 from specneed.pipeline.schema.titles import capitalised, with_unit
 
 MOST_BARS = 15
@@ -43,7 +45,8 @@ class Mark(NamedTuple):
 def _add_mark(axes: Axes, mark: Mark | None, vertical: bool) -> None:
     if mark:
         line = axes.axvline if vertical else axes.axhline
-        label = legend_label(f"{mark.label}, {number(mark.value)}")
+        unit = _unit(axes.get_xlabel() if vertical else axes.get_ylabel())
+        label = legend_label(f"{mark.label}, {joined(number(mark.value), unit)}")
         line(mark.value, color=INK, linestyle="--", linewidth=1, label=label)
 
 
@@ -64,12 +67,17 @@ def _row_axes(labels: Sequence[object], unit: str) -> Axes:
 
 
 def _unit(axis_title: str) -> str:
-    return axis_title.rpartition(", ")[2]
+    """Of `Spectrum, MHz`, or of a bare `MHz`."""
+    last = " ".join(axis_title.split()).rpartition(", ")[2]
+    return "" if " " in last or re.fullmatch(r"[A-Z][a-z]{3,}", last) else last
 
 
 def _write_ends(axes: Axes, ends: Any, texts: Sequence[str]) -> None:
+    ground = {"color": "white", "pad": 0.5, "lw": 0}  # a limit's line may pass behind
     for row, (end, text) in enumerate(zip(ends, texts, strict=True)):
-        axes.annotate(text, (end, row), (4, 0), textcoords="offset points", va="center")
+        axes.annotate(
+            text, (end, row), (4, 0), textcoords="offset points", va="center", bbox=ground
+        )
 
 
 @drawn
@@ -93,7 +101,7 @@ def bars(
     if with_sums:
         _write_ends(axes, np.maximum(ends, 0), [earned(end, _unit(unit)) for end in ends])
     low, high = min(0, *ends), max(0, *ends, mark.value if mark else 0)
-    axes.set_xlim(low, high + ((high - low) * 0.2 * with_sums if high > low else 1))
+    axes.set_xlim(low, high + ((high - low) * 0.25 * with_sums if high > low else 1))
     add_legend(axes)
     return axes, {"Label": labels, **{with_unit(name, unit): v for name, v in series.items()}}
 
@@ -163,12 +171,15 @@ def curves(
     points: bool = False,
     height_in: float = 2.7,
     log_x: bool = False,
+    in_grey: bool = False,
     **limits: tuple[float | None, float | None],
 ) -> tuple[Axes, Data]:
     """With `points`, nothing is known between them, so the line is faint."""
     axes = new_axes(height_in, xlabel=xlabel, ylabel=ylabel)
-    for (name, (x, y)), dash, shape in zip(series.items(), cycle(DASHES), cycle(MARKERS)):
-        style: Any = {"color": colour_of(name), "linestyle": dash, "lw": 0.8 if points else 1.6}
+    tints = cycle(SHADES) if in_grey else map(colour_of, series)
+    looks = zip(tints, cycle(DASHES), cycle(MARKERS))
+    for (name, (x, y)), (tint, dash, shape) in zip(series.items(), looks, strict=False):
+        style: Any = {"color": tint, "linestyle": dash, "lw": 1 if points else 1.6}
         marker = shape if points and len(x) <= 100 else ""
         axes.plot(x, y, marker=marker, label=legend_label(name), **style)
     whole = all(isinstance(each, int) for x, _ in series.values() for each in x)

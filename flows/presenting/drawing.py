@@ -36,6 +36,8 @@ _PALETTE = (
 )
 INK, GREY = "#1b1f24", "#8a929b"  # a limit or a total; what is idle or only a guide
 SLATE = "#5b6b7c"  # a chart's only series, which needs no meaning of its own
+# For lines that only tell a sweep's scenarios apart, and so use up no colour.
+SHADES = ("#26323e", SLATE, "#8494a5")
 # For print without colour.
 DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)), (0, (1, 3)))
 HATCHES = ("", "////", "||||", "\\\\\\\\", "xxx", "+++")

@@ -53,20 +53,22 @@ def table_sheet(run: Run, table: str, most_rows: int = MOST_ROWS, **labels: Any)
     return sheet_of(run, table, rows, most_rows)
 
 
-def result_sheet(wording: "Wording") -> Sheet:
+def result_sheet(wording: "Wording", scenario: str = "") -> Sheet:
     """The table `result`; where the method says so, with one key's labels as columns."""
-    run = wording.run
-    sheet, headline = table_sheet(run, "result", _MOST_ROWS_ACROSS), record_of(run)["headline"]
-    across, value = headline["across"], headline["value"]
-    # A sweep's own columns say what the rest of a scenario's name does.
+    run, own = wording.run, {"scenario": scenario} if scenario else {}
+    across, value = (record_of(run)["headline"][key] for key in ("across", "value"))
+    sheet = table_sheet(run, "result", _MOST_ROWS_ACROSS, **own)
+    if sheet.rest or not across:
+        sheet = table_sheet(run, "result", **own)
     rows = [dict(zip(sheet.headers, row, strict=True)) for row in sheet.rows]
-    for row in rows:
+    for row in rows:  # a sweep's own columns say the rest of a scenario's name
         row["scenario"] = wording.own_name(row.get("scenario", ""))
-    headers = [name for name in sheet.headers if name != "scenario" or rows[0][name]]
+    said = wording.swept.get(scenario, ())
+    headers = [
+        name for name in sheet.headers if name not in said and any(r[name] != "" for r in rows)
+    ]
     if sheet.rest or not {across, value} <= set(headers):
-        cells = [[row[name] for name in headers] for row in rows[:MOST_ROWS]]
-        rest = table_sheet(run, "result").rest
-        return sheet._replace(headers=headers, rows=cells, rest=rest)
+        return sheet._replace(headers=headers, rows=[[row[h] for h in headers] for row in rows])
     keys = [name for name in headers if name in sheet.keys and name != across]
     labels = {row[across]: capitalised(wording.label(across, row[across])) for row in rows}
     values: dict[tuple[Any, ...], dict[Any, Any]] = {}

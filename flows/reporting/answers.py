@@ -61,6 +61,10 @@ def _sweep_summary(scenarios: Scenarios) -> Summary:
     )
 
 
+def cut_result(sheet: Sheet) -> Sheet:
+    return cut(sheet, "the run's tables; `specneed show RUN` lists them")
+
+
 def analysis_sheet(run: Run, table: str, most_rows: int = MOST_ROWS) -> Sheet:
     """Its column `input` holds keys. Of a search, every digit that was found counts."""
     sheet, wording = table_sheet(run, table, most_rows), wording_of(run)
@@ -87,4 +91,4 @@ def summary_of(run: Run) -> Summary:
     else:
         summary = scenario_summary(View(run, record["scenarios"][0]["name"]))
     sheets = summary.sheets or [result_sheet(wording_of(run))]
-    return summary._replace(sheets=[cut(each, "`specneed show RUN --csv`") for each in sheets])
+    return summary._replace(sheets=list(map(cut_result, sheets)))

@@ -8,6 +8,7 @@ from specneed.flows.audit.explaining import explanation_of
 from specneed.flows.presenting.blocks import Chart, Section, Sheet
 from specneed.flows.presenting.charts import MOST_BARS, MOST_SERIES, Mark, curves, levels, ranges
 from specneed.flows.presenting.derivation import parts_chart
+from specneed.flows.presenting.drawing import Drawing
 from specneed.flows.presenting.formatting import is_number
 from specneed.flows.presenting.scenarios import Scenarios
 from specneed.flows.presenting.sheets import cut
@@ -17,6 +18,12 @@ from specneed.pipeline.schema.titles import with_unit
 
 _MOST_KEYS = 6
 _LONGEST_NAME = 90  # that a chart shows whole
+
+
+def _lines(scenarios: Scenarios, series: Any, xlabel: str, mark: Mark | None) -> Drawing:
+    from_zero = min(scenarios.values.values()) >= 0 and not scenarios.unit.startswith("dB")
+    axis, ylim = with_unit(scenarios.title, scenarios.unit), (0 if from_zero else None, None)
+    return curves(series, xlabel, axis, y_mark=mark, points=True, in_grey=True, ylim=ylim)
 
 
 def _against_key(scenarios: Scenarios, key: str, mark: Mark | None) -> Iterator[Chart]:
@@ -40,7 +47,7 @@ def _against_key(scenarios: Scenarios, key: str, mark: Mark | None) -> Iterator[
             x, caption = sorted(groups), caption + spread
             picks: Any = {"most": max, "median": median, "least": min}
             series = {name: (x, [pick(groups[each]) for each in x]) for name, pick in picks.items()}
-        yield Chart(caption, curves(series, wording.axis(key), axis, y_mark=mark, points=True))
+        yield Chart(caption, _lines(scenarios, series, wording.axis(key), mark))
     elif len(lines) > 1 and len(groups) <= MOST_BARS:
         spans = [(min(each), median(each), max(each)) for each in groups.values()]
         names = ("least to most", "median")
@@ -61,7 +68,7 @@ def _charts(scenarios: Scenarios) -> Iterator[Chart]:
         yield Chart("The answer of each scenario", drawing)
     elif not against:
         ranked = {"": (range(1, len(values) + 1), sorted(values.values(), reverse=True))}
-        drawing = curves(ranked, "Rank of the scenario", axis, y_mark=mark, points=True)
+        drawing = _lines(scenarios, ranked, "Rank of the scenario", mark)
         yield Chart(f"The answer of each of the {len(values):,} scenarios", drawing)
     if len(values) > MOST_SERIES:
         return
@@ -71,7 +78,7 @@ def _charts(scenarios: Scenarios) -> Iterator[Chart]:
         if figures.keys == ["year"] and len(rows) > 1
     }
     if by_year:
-        yield Chart("By year", curves(by_year, "Year", axis, y_mark=mark, points=True))
+        yield Chart("By year", _lines(scenarios, by_year, "Year", mark))
     explained = {named(name): explanation_of(View(scenarios.run, name)) for name in values}
     parts = {name: summed(each.parts) for name, each in explained.items()}
     yield from parts_chart("What the answers are made of", parts, axis)

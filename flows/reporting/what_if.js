@@ -63,8 +63,8 @@ function chart(caption, kind, rows) {
     table.prepend(make("thead", "", make("tr", "", make("td"), make("td"), ...headers)));
   }
   const limits = new Set(rows.filter((row) => row.limit).map((row) => text(row.limit[1])));
-  const key = limits.size === 1 ? [...limits][0] : "each scenario's limit";
-  const note = limits.size ? [make("p", "rest", `Dashed line – ${key}`)] : [];
+  const key = limits.size === 1 ? [...limits][0] : "Each scenario's limit";
+  const note = limits.size ? [make("p", "rest", `${key} (dashed)`)] : [];
   return make("figure", kind, make("figcaption", "", caption), table, ...note);
 }
 

@@ -29,8 +29,9 @@ from specneed.pipeline.schema.errors import InputError, Problem
 
 AUTHOR = "specneed"
 _TABLE_TEXT, _TABLE_PT = "Table Text", 8.5
-_LETTER = Pt(0.53 * _TABLE_PT)  # its mean width
+_LETTER = Pt(0.56 * _TABLE_PT)  # its width, for figures and bold headers
 _ROWS_KEPT_TOGETHER = 12
+_CELL_MARGIN_TWIPS = 60
 # The paragraph styles that are used. One that a template lacks is made with this size and weight.
 _STYLES = {
     "Title": (20, True),
@@ -77,6 +78,8 @@ def _new_document(template: Path | None) -> Any:
         page.page_width, page.page_height = Mm(210), Mm(297)
         page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Mm(20)
     if not template:
+        normal = document.styles["Normal"].font
+        normal.name, normal.size = "Arial", Pt(10)
         page.footer.paragraphs[0].alignment = WD_ALIGN_PARAGRAPH.RIGHT
         _add_field(page.footer.paragraphs[0], "PAGE", "1")
     return document
@@ -143,7 +146,7 @@ class _Writer:
     def _widths(self, grid: Grid) -> list[int]:
         """Each column gets what it must have, and a share of the rest if it can use it."""
         least = [(strip.width + 1) * _LETTER for strip in grid.strips]
-        whole = [(max(map(len, [*s.cells, s.title])) + 4) * _LETTER for s in grid.strips]
+        whole = [(max(map(len, [*s.cells, s.title])) + 5) * _LETTER for s in grid.strips]
         if grid.levels:
             least[0] += Pt(6 * max(grid.levels))
         wish = [max(b - a, 0) for a, b in zip(least, whole, strict=True)]
@@ -160,6 +163,8 @@ class _Writer:
         lines = [[strip.header for strip in grid.strips]] * grid.has_headers + list(grid.rows)
         table, widths = self.document.add_table(0, len(grid.strips)), self._widths(grid)
         table.autofit = False
+        margins = (_element(side, w=_CELL_MARGIN_TWIPS, type="dxa") for side in ("left", "right"))
+        table._tbl.tblPr.find(qn("w:tblLayout")).addnext(_element("tblCellMar", *margins))
         if "Table Grid" in self.document.styles:
             table.style = "Table Grid"
         else:
@@ -196,7 +201,7 @@ class _Writer:
         elif isinstance(block, Chart):
             self._chart(block)
         elif isinstance(block, Sheet) and block.rows:
-            for grid in pieces(self.report.wording.grid(block), int(self._width / _LETTER * 0.92)):
+            for grid in pieces(self.report.wording.grid(block), int(self._width / _LETTER * 0.9)):
                 self._table(grid)
 
     def blocks(self, blocks: Sequence[Block]) -> None:
