@@ -20,13 +20,19 @@ _SIZES = (
 )
 
 
+def cuts(snapshots: int) -> list[int]:
+    """Where each batch starts, and where the last ends."""
+    found = [0]
+    while found[-1] < snapshots:
+        size = next(size for limit, size in _SIZES if found[-1] < limit)
+        found.append(min(found[-1] + size, snapshots))
+    return found
+
+
 def plan_batches(settings: Count) -> Frames:
-    cuts = [0]
-    while cuts[-1] < settings.snapshots:
-        size = next(size for limit, size in _SIZES if cuts[-1] < limit)
-        cuts.append(min(cuts[-1] + size, settings.snapshots))
-    columns = {"first_snapshot": cuts[:-1], "snapshots": np.diff(cuts)}
-    return {"batches": pd.DataFrame({CASE: 0, "batch": np.arange(len(cuts) - 1), **columns})}
+    edges = cuts(settings.snapshots)
+    columns = {"first_snapshot": edges[:-1], "snapshots": np.diff(edges)}
+    return {"batches": pd.DataFrame({CASE: 0, "batch": np.arange(len(edges) - 1), **columns})}
 
 
 PLAN_BATCHES = Step(plan_batches, inputs={}, outputs=(BATCHES,), settings=Count)

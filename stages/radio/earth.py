@@ -24,6 +24,13 @@ def zenith_at(x_m: npt.ArrayLike, y_m: npt.ArrayLike) -> Vector:
     return x * shrink, y * shrink, np.cos(arc)
 
 
+def on_map_m(zenith: Vector) -> tuple[Floats, Floats]:
+    """The inverse of `zenith_at`."""
+    level = np.maximum(np.hypot(zenith[0], zenith[1]), 1e-30)
+    stretch = RADIUS_M * np.arctan2(level, zenith[2]) / level
+    return zenith[0] * stretch, zenith[1] * stretch
+
+
 def position_m(zenith: Vector, height_m: Floats | float) -> Vector:
     radius_m = RADIUS_M + height_m
     return zenith[0] * radius_m, zenith[1] * radius_m, zenith[2] * radius_m - RADIUS_M
@@ -35,6 +42,27 @@ def between(start: Vector, end: Vector) -> Vector:
 
 def dot(a: Vector, b: Vector) -> Floats:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+def cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+def unit(vector: Vector) -> Vector:
+    length = np.maximum(np.sqrt(dot(vector, vector)), 1e-300)
+    return vector[0] / length, vector[1] / length, vector[2] / length
+
+
+def combined(parts: Vector, *axes: Vector) -> Vector:
+    """The vector that has these parts along three axes."""
+    x, y, z = (dot(parts, along) for along in zip(*axes, strict=True))
+    return x, y, z
+
+
+def tilted(vector: Vector, elevation: Floats) -> Vector:
+    """The unit vector with the same bearing, at another elevation (radians)."""
+    scale = np.cos(elevation) / np.maximum(np.sqrt(vector[0] ** 2 + vector[1] ** 2), 1e-300)
+    return vector[0] * scale, vector[1] * scale, np.sin(elevation)
 
 
 def seen_from(zenith: Vector, vector: Vector) -> Vector:

@@ -1,132 +1,130 @@
-"""Faults and doubts about the other system and the paths to it."""
+"""What the study's check asks of the other system: its faults, and the doubts about it."""
 
 from collections.abc import Iterator
 from itertools import product
 
+import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.errors import Problem, suggest
 from specneed.pipeline.schema.method import Frames
-from specneed.pipeline.schema.tables import ROW
+from specneed.stages.common.joins import floats
+from specneed.stages.m2101.external import others
+from specneed.stages.m2101.external.antennas import OtherAntenna
+from specneed.stages.m2101.external.faults import count_paths, faults
 from specneed.stages.m2101.external.idle import idle_inputs
-from specneed.stages.m2101.external.others import Description, describe_interferers, source_of
-from specneed.stages.m2101.network import bands
+from specneed.stages.m2101.external.others import Centre, Description
+from specneed.stages.m2101.external.places import places_of
 from specneed.stages.m2101.network.tiers import deployed_tiers, imt_heights_m
 from specneed.stages.m2101.schema.settings import Equipment, Study
+from specneed.stages.radio import earth
 from specneed.stages.radio.validity import misuses
 
+__all__ = ["count_paths", "doubts", "faults"]
 _ALOFT_M = 100.0  # no lower station is an aircraft, for P.2108's slant paths
-
-
-def _antenna_faults(station: Description, patterns: pd.DataFrame) -> Iterator[tuple[str, str]]:
-    """(column or setting, cause)."""
-    known = ["omni", "fixed", *sorted(set(patterns["pattern"]))]
-    if station["pattern"] not in known:
-        yield "pattern", f"unknown pattern; {suggest(station['pattern'], known)}"
-    for name in ("beamwidth_deg", "side_lobe_db"):
-        if station["pattern"] == "fixed" and station[name] is None:
-            yield name, "a fixed beam needs it"
-
-
-def _victim_faults(s: Study, patterns: pd.DataFrame) -> Iterator[str]:
-    victim = s.victim
-    for name, cause in _antenna_faults(dict(victim), patterns):
-        yield f"victim.{name}: {cause}"
-    own = bands.span_of(victim.frequency_mhz, victim.bandwidth_mhz, s.band)
-    spills = bands.occupied(s.band, s.users.scheduled).outside_mhz(own)
-    if spills and victim.acs_db is None and victim.fdr_db is None:
-        yield (
-            "IMT transmits outside the victim's band, so give victim.acs_db (300 for a perfect "
-            "filter), or victim.fdr_db"
-        )
-    if victim.seen_at_deg not in (None, 90) and victim.x_m == victim.y_m == 0:
-        yield "victim.seen_at_deg needs a bearing; give victim.x_m or victim.y_m"
-
-
-def _interferer_faults(
-    s: Study, interferers: pd.DataFrame, patterns: pd.DataFrame
-) -> Iterator[Problem]:
-    if not len(interferers):
-        yield Problem("role is victim, but the table `interferers` is missing; or set role=alone")
-    for row in describe_interferers(interferers):
-        faults, source = list(_antenna_faults(row, patterns)), source_of(row, s.band)
-        widths_mhz = source.unwanted_mhz(bands.occupied(s.band, s.users.scheduled))
-        for column, width_mhz in zip(("aclr_db", "spurious_dbm_per_mhz"), widths_mhz, strict=True):
-            if width_mhz and row[column] is None and source.fdr_db is None:
-                faults.append(
-                    (column, f"it applies in {width_mhz:g} MHz of IMT's band; give it, or fdr_db")
-                )
-        for column, cause in faults:
-            yield Problem(cause, table="interferers", row=row.get(ROW), column=column)
+_WIDEST_TILE_DEG = 2.5  # in elevation; a sub-array's grating lobe is about 3° thick
 
 
 def _exposed(s: Study) -> tuple[bool, bool]:
     """Whether the stations, and whether the UEs, have paths to the other system."""
     at_bs = (s.link == "downlink") == (s.role == "interferer")
-    both = s.duplex == "tdd" and s.role == "interferer"
+    both = s.duplex != "fdd" and s.role == "interferer"
     return at_bs or both, both or not at_bs
 
 
-def _external_misuses(s: Study, sites: pd.DataFrame, others: list[Description]) -> Iterator[str]:
-    at_bs, at_ue = _exposed(s)
+def _misuses(s: Study, sites: pd.DataFrame, station: Description) -> Iterator[str]:
+    (at_bs, at_ue), path, height_m = _exposed(s), s.external_path, others.height_m(station)
     ends_m = [each for tier in imt_heights_m(s, sites) for each in tier] if at_bs else []
     ends_m += [s.ue.height_m] if at_ue else []
-    models = [s.external_path.path_loss, f"P.2108 {s.external_path.clutter} clutter"]
+    clutter = f"P.2108 {path.clutter} clutter"
     behind_wall = s.topology == "indoor" or (s.ue.indoor_pct and at_ue)
-    models += ["P.2109 building entry"] if behind_wall else []
-    for model, end_m, other in product(models, ends_m, others):
-        heights_m = max(end_m, other["height_m"]), min(end_m, other["height_m"])
-        for frequency_mhz in (s.band.frequency_mhz, other["frequency_mhz"] or s.band.frequency_mhz):
-            yield from misuses(model, frequency_mhz, *heights_m)
-        if model == "P.2108 terrestrial clutter" and other["height_m"] > 1000:
-            yield f"{model} is used towards a station at {other['height_m']:g} m; slant suits it"
-        if model == "P.2108 slant clutter" and other["height_m"] < _ALOFT_M:
+    models = [path.path_loss, clutter, *(["P.2109 building entry"] if behind_wall else [])]
+    frequencies_mhz = s.band.frequency_mhz, station["frequency_mhz"] or s.band.frequency_mhz
+    for model, end_m, frequency_mhz in product(models, ends_m, frequencies_mhz):
+        yield from misuses(model, frequency_mhz, max(end_m, height_m), min(end_m, height_m))
+    towards = f"used towards a station at {height_m:g} m"
+    if path.clutter == "terrestrial" and height_m > 1000:
+        yield f"{clutter} is {towards}; slant suits it"
+    if path.clutter.startswith("slant") and height_m < _ALOFT_M:
+        yield f"{clutter} is for aircraft and satellites, and {towards}; terrestrial suits it"
+    if path.clutter == "slant_by_height":
+        if not 500 <= min(frequencies_mhz) <= max(frequencies_mhz) <= 100_000:
+            yield f"{clutter} is stated for frequencies of 500 to 100000 MHz"
+        if min(ends_m) < 1:
+            yield f"{clutter} is stated for heights of 1 m or more; a lower antenna counts as 1 m"
+    if path.path_loss == "p452" and height_m > 1000:
+        yield f"P.452 is for antennas near the ground, and {towards}"
+    if path.path_loss == "p619" and height_m < others.IN_ORBIT_M:
+        yield f"P.619's refraction and beam spreading are for stations in space, and {towards}"
+
+
+def _antenna(s: Study, station: Description, tables: Frames) -> OtherAntenna:
+    return OtherAntenna(station, tables, station["frequency_mhz"] or s.band.frequency_mhz)
+
+
+def _coarse_tiles(s: Study, tables: Frames, centre: Centre) -> Iterator[str]:
+    """Each tile counts as if it all stood at its middle."""
+    tiles, victim = places_of(s.area, tables, centre), dict(s.victim)
+    if not tiles["is_tile"].any():
+        return
+    zenith = earth.zenith_at(floats(tiles, "x_m"), floats(tiles, "y_m"))
+    path_m = earth.between(
+        earth.position_m(zenith, 0.0), others.place_other(victim, centre).position_m
+    )
+    range_m, side_m = np.sqrt(earth.dot(path_m, path_m)), 1000 * np.sqrt(floats(tiles, "area_km2"))
+    sine = np.maximum(earth.dot(path_m, zenith) / range_m, 0)
+    across_deg = np.degrees(side_m / range_m).max()
+    upward_deg = np.degrees(side_m * np.abs(sine / range_m + (sine > 0) / earth.RADIUS_M)).max()
+    angle_deg = np.geomspace(1e-3, 30, 200)
+    gain_dbi = _antenna(s, victim, tables).cut_dbi(angle_deg)
+    beam_deg = angle_deg[gain_dbi < victim["gain_dbi"] - 3].min(initial=30)  # half its width
+    remedy = "cut them finer" if s.area.land_km2 is None else "raise area.rings"
+    if across_deg > beam_deg:
+        yield (
+            f"the victim sees a tile up to {across_deg:.2g}° wide, which is coarse against its beam"
+            f" or its distance; {remedy}"
+        )
+    if upward_deg > _WIDEST_TILE_DEG:
+        yield (
+            f"the victim's elevation changes by up to {upward_deg:.2g}° within a tile, which can"
+            f" miss an array's lobes; {remedy}"
+        )
+
+
+def doubts(
+    s: Study, sites: pd.DataFrame, tables: Frames, centre: Centre = None
+) -> Iterator[tuple[str, str]]:
+    """(kind, message), for a study without faults."""
+    stations, path = others.describe_others(s, tables), s.external_path
+    for name, station in stations.items():
+        yield from (("model_range", message) for message in _misuses(s, sites, station))
+        antenna = _antenna(s, station, tables)
+        antenna.cut_dbi(np.zeros(1))
+        yield from (("antenna", f"{name}: {message}") for message in antenna.doubts)
+        circles = "circular" in (station["orbit"], station["points_at"])
+        if circles and (share := others.orbit_of(station, centre).share_in_view) < 0.9999:
             yield (
-                f"{model} is for aircraft and satellites, and used towards a station at "
-                f"{other['height_m']:g} m; terrestrial suits it"
+                "in_view",
+                (
+                    f"{name}: the satellite is above {station['least_elevation_deg'] or 0:g}° for"
+                    f" {100 * share:.3g} % of the time, and all shares of samples are of that time"
+                    " alone"
+                ),
             )
-
-
-def count_paths(s: Study, tables: Frames) -> int:
-    """The paths to the other system that each link has."""
-    return len(tables["interferers"]) + len(tables["segments"])
-
-
-def faults(s: Study, tables: Frames) -> Iterator[Problem]:
-    interferers, patterns, segments = (tables[n] for n in ("interferers", "patterns", "segments"))
-    for size, limit, what, remedy in (
-        (len(interferers), 1e4, "interferers", "merge those that stand together"),
-        (len(segments) * s.snapshots, 1e8, "segments x snapshots", "merge segments by `copies`"),
-        (segments["copies"].sum() * s.snapshots, 1e11, "copies x snapshots", "use fewer"),
-    ):
-        if size > limit:
-            yield Problem(f"about {size:,.0f} {what} are over the limit of {limit:,.0f}; {remedy}")
-    yield from map(Problem, _victim_faults(s, patterns) if s.role == "interferer" else [])
-    for name, rows in patterns.groupby("pattern", observed=True):
-        if not {0, 180} <= set(rows["off_axis_deg"]):
-            yield Problem(
-                f"the pattern {name} needs rows at 0 and at 180 degrees", table="patterns"
-            )
-    yield from _interferer_faults(s, interferers, patterns) if s.role == "victim" else []
-
-
-def doubts(s: Study, sites: pd.DataFrame, tables: Frames) -> Iterator[tuple[str, str]]:
-    """(kind, message)."""
-    by_role: dict[str, list[Description]] = {
-        "interferer": [dict(s.victim)],
-        "victim": describe_interferers(tables["interferers"]),
-    }
-    others = by_role.get(s.role, [])
-    for message in _external_misuses(s, sites, others):
-        yield "model_range", message
     for what, why in idle_inputs(s, tables):
         yield "unused_input", f"no effect, since {why}: {what}"
+    if s.role == "interferer":
+        yield from (("tiles", message) for message in _coarse_tiles(s, tables, centre))
+    if (
+        path.path_loss == "p452"
+        and path.clutter != "none"
+        and tables["profiles"]["clutter_m"].any()
+    ):
+        yield "clutter", "the profile has clutter, and P.2108's is added: that can count it twice"
     at_bs, at_ue = _exposed(s)
     own: list[Equipment] = [*deployed_tiers(s).values()] if at_bs else []
     own += [s.ue] if at_ue else []
-    if any(each.antenna.pattern == "array" for each in own) and any(
-        other["fdr_db"] is not None for other in others
-    ):
+    has_array = any(each.antenna.pattern == "array" for each in own)
+    if has_array and any(each["fdr_db"] is not None for each in stations.values()):
         yield (
             "fdr",
             (

@@ -11,11 +11,16 @@ from specneed.stages.common.rounding import NOISE, Floats, Integers, ceiling
 from specneed.stages.radio.decibels import restored, stored
 
 STEPS_PER_UNIT = 100
+_MOST_STEPS = 10**7  # from zero
 TAIL_SAMPLES = 10  # so many beyond a percentile fix its share to about a third
 
 
 def samples_needed(percentile: float) -> int:
     return int(ceiling(TAIL_SAMPLES * 100 / min(percentile, 100 - percentile)))
+
+
+def _steps(values: Floats) -> Floats:
+    return np.ceil(values * STEPS_PER_UNIT - 1e-6)
 
 
 class Distribution(NamedTuple):
@@ -32,7 +37,7 @@ class Distribution(NamedTuple):
         """Values rounded up to 0.01, so that what exceeds a multiple of 0.01 is counted exactly."""
         if not len(values):
             return cls(values, np.zeros(0, dtype=np.int64))
-        steps = np.ceil(values * STEPS_PER_UNIT - 1e-6)
+        steps = _steps(values)
         lowest = steps.min()
         if lowest == -np.inf:
             lowest = steps.min(where=steps > lowest, initial=0)
@@ -57,6 +62,18 @@ class Distribution(NamedTuple):
 
     def above(self, limit: float) -> int:
         return int(self.counts[self.values > limit + NOISE].sum())
+
+
+def binned_by_group(group: Integers, values: Floats) -> tuple[Integers, Floats, Integers]:
+    """The groups, values and counts of a binned distribution for each group."""
+    if not len(group) or np.ptp(group) == 0:
+        found = Distribution.binned(values)
+        return np.full(len(found.counts), group[:1].sum()), *found
+    labels, place = np.unique(group, return_inverse=True)
+    steps = np.clip(_steps(values), -_MOST_STEPS, _MOST_STEPS - 1).astype(np.int64) + _MOST_STEPS
+    codes, counts = np.unique(place * 2 * _MOST_STEPS + steps, return_counts=True)
+    place, steps = np.divmod(codes, 2 * _MOST_STEPS)
+    return labels[place], np.where(steps, (steps - _MOST_STEPS) / STEPS_PER_UNIT, -np.inf), counts
 
 
 def histogram_frame(by_quantity: Mapping[str, Distribution]) -> pd.DataFrame:

@@ -30,13 +30,18 @@ WARNINGS = {
         0.0,
     ),
     "clutter_range": (
-        "{} of the paths in clutter are outside P.2108's range (terrestrial: under 250 m; slant: "
-        "downwards) and got no clutter loss",
+        "{} of the paths in clutter are outside P.2108's range (terrestrial: under 250 m, or 1 km "
+        "for both ends; slant: downwards) and got no clutter loss, or that of one end",
         0.0,
     ),
     "beyond_horizon": (
         "{} of the paths to the other system pass below the horizon, and their loss has no "
-        "diffraction; for that, give `path_losses` and external_path.path_loss=table",
+        "diffraction; for that, set external_path.path_loss=p452",
+        0.0,
+    ),
+    "beyond_profile": (
+        "{} of the paths to the other system are longer than their terrain profile; it was "
+        "continued level",
         0.0,
     ),
     "hidden_by_earth": ("{} of the paths to the station in orbit are cut off by the Earth", 0.0),

@@ -5,9 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from specneed.stages.m2101.external.others import describe_victim, place_other
+from specneed.stages.m2101.external.others import place_other
 from specneed.stages.m2101.schema.external_settings import Victim
-from specneed.stages.m2101.schema.settings import Band
 from specneed.stages.radio import earth
 
 PLACES = st.tuples(st.integers(-4000, 4000), st.integers(-4000, 4000)).map(
@@ -16,7 +15,7 @@ PLACES = st.tuples(st.integers(-4000, 4000), st.integers(-4000, 4000)).map(
 
 
 def placed(**victim):
-    return place_other(describe_victim(Victim(**victim)), Band())
+    return place_other(dict(Victim(**victim)))
 
 
 def test_a_geostationary_satellite_from_50_degrees_of_latitude():
@@ -38,10 +37,10 @@ def test_a_segment_sees_the_victim_by_the_spherical_law_of_cosines(victim, segme
     a, b = (math.hypot(*place) / 6371e3 for place in (victim, segment))
     turn = math.atan2(*victim) - math.atan2(*segment)
     cosine = math.cos(a) * math.cos(b) + math.sin(a) * math.sin(b) * math.cos(turn)
-    other = placed(x_m=victim[0], y_m=victim[1], height_m=1e6, elevation_deg=-90)
-    seen = other.from_segment(*segment)
+    other = placed(x_m=victim[0], y_m=victim[1], height_m=1e6)
+    seen = other.from_place(*segment)
     assert seen.position_m[2] == pytest.approx(7371e3 * cosine - 6371e3, abs=1e-3)
-    assert seen.axis[2] == pytest.approx(-cosine)
+    assert seen.zenith[2] == pytest.approx(cosine)
     ground_m = earth.ground_distance_m(0.0, seen.position_m)
     assert ground_m == pytest.approx(6371e3 * math.acos(min(cosine, 1)), abs=0.5)
 

@@ -13,8 +13,8 @@ from support import recomputed
 from specneed.flows import InputError
 from specneed.pipeline.study.compose import package_folder
 from specneed.pipeline.study.layers import flattened
-from specneed.stages.m2101.assess_protection import interval
 from specneed.stages.m2101.schema.settings import Study
+from specneed.stages.m2101.statistics.intervals import Trials
 
 PERCENTILES = Path(__file__).parents[3] / "stages" / "m2101" / "reference" / "percentiles.csv"
 PRESETS = package_folder("conf") / "m2101" / "deployment"
@@ -93,7 +93,7 @@ def test_the_verdict_follows_the_interval(direct):
     verdicts = run.result.set_index(["criterion.i_over_n_db", "criterion.allowed_pct"])["verdict"]
     assert verdicts.sort_index().tolist() == ["exceeded", "exceeded", "undecided", "protected"]
     assert any("too few snapshots for a criterion of 5 %" in each for each in run.warnings)
-    assert interval(0, 20, 0.95) == pytest.approx((0, 1 - 0.025 ** (1 / 20)))
+    assert Trials(20, 0.95).interval(0) == pytest.approx((0, 1 - 0.025 ** (1 / 20)))
 
 
 def test_imt_as_victim_counts_links(direct):
@@ -319,7 +319,8 @@ def test_snapshots_without_any_station_count_as_silent(direct):
 
 
 def test_the_docs_name_every_setting():
-    docs = (Path(__file__).parents[4] / "docs" / "m2101.md").read_text(encoding="utf-8")
+    pages = (Path(__file__).parents[4] / "docs").glob("m2101*.md")
+    docs = "".join(page.read_text(encoding="utf-8") for page in pages)
     names = {part for key, _ in flattened(Study().model_dump()) for part in key.split(".")}
     assert [name for name in names if not re.search(rf"[`.]{name}[`.]", docs)] == []
 

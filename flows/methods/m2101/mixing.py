@@ -1,0 +1,46 @@
+"""The study's settings, with the shipped presets that `mix` names written out."""
+
+from typing import Any
+
+from pydantic import field_validator
+
+from specneed.pipeline.files.yaml_files import read_yaml
+from specneed.pipeline.schema.errors import suggest
+from specneed.pipeline.study.compose import package_folder
+from specneed.pipeline.study.layers import merged
+from specneed.stages.m2101.schema import settings
+
+GROUPS = {"deployment": "macro_urban", "simplifications": None}
+
+
+def _preset(name: str, group: str, option: object) -> dict[str, Any]:
+    paths = {path.stem: path for path in (package_folder("conf") / "m2101" / group).glob("*.yaml")}
+    if str(option) not in paths:
+        raise ValueError(
+            f"{name}.{group}: unknown option {option!r}; {suggest(str(option), sorted(paths))}"
+        )
+    content = read_yaml(paths[str(option)], f"conf/{group}/{option}.yaml")
+    # All deployments are in the study's band.
+    return {key: value for key, value in content.items() if key not in ("sources", "band")}
+
+
+def _written_out(name: str, member: dict[str, Any]) -> dict[str, Any]:
+    chosen = {group: member[group] for group in GROUPS if group in member}
+    if chosen and "based_on" in member:
+        raise ValueError(
+            f"{name} is written out already, so a preset would change nothing; give it anew under"
+            " another name"
+        )
+    own = {key: value for key, value in member.items() if key not in chosen}
+    for group, option in reversed(chosen.items()):
+        own = merged(_preset(name, group, option), own)
+    return {"based_on": chosen["deployment"], **own} if "deployment" in chosen else own
+
+
+class Study(settings.Study):
+    """A stored run then holds every figure of its deployments, as it does of its own."""
+
+    @field_validator("mix")
+    @classmethod
+    def _write_out(cls, mix: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+        return {name: _written_out(name, member) for name, member in mix.items()}

@@ -1,0 +1,1 @@
+"""From the snapshots to what a study ends with: sums, distributions, budgets and verdicts."""
