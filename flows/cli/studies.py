@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import click
 
 from specneed.flows.cli import options
-from specneed.flows.cli.output import warn, write, write_run
+from specneed.flows.cli.output import say, warn, write, write_run
+from specneed.pipeline.runs.stored import Run, record_of
 from specneed.pipeline.schema.errors import SweepError
 
 if TYPE_CHECKING:
@@ -34,8 +35,19 @@ def check(study: str, overrides: tuple[str, ...], workspace: object) -> None:
 
     checked = check_study(study, overrides)
     warn(checked.warnings)
+    accounts = checked.loader.findings.accounts
+    for account in dict.fromkeys(str(a) for a in accounts if a.source.recipe or a.left_out):
+        write(account)
     count = len(checked.members)
     write(f"{study} is valid: {checked.study.method.name}, {count:,} scenario{'s' * (count > 1)}.")
+
+
+def _write_run(stored: Run, as_json: bool) -> None:
+    from specneed.pipeline.runs.inputs import accounts_in
+
+    for account in accounts_in(record_of(stored)):
+        say(account)
+    write_run(stored, as_json)
 
 
 @click.command()
@@ -54,9 +66,9 @@ def run(study: str, overrides: tuple[str, ...], as_json: bool, engine: "Engine")
     from specneed.flows.studies.running import run_study
 
     try:
-        write_run(run_study(study, overrides, engine), as_json)
+        _write_run(run_study(study, overrides, engine), as_json)
     except SweepError as error:
-        write_run(error.run, as_json)
+        _write_run(error.run, as_json)
         raise
 
 

@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+from specneed.flows.methods.registry import METHODS, find_method
 from specneed.flows.studies.opening import STUDY_WORKBOOK, examples, load_study
 from specneed.pipeline.files.yaml_files import write_yaml
 from specneed.pipeline.runs.inputs import STUDY_FILE
@@ -12,6 +13,8 @@ from specneed.pipeline.study.scenarios import Study
 
 def example_study(name: str, folder: Path) -> Study:
     """The example to copy, once it is sure that nothing in `folder` will be overwritten."""
+    if name in METHODS and name not in examples():
+        name = find_method(name).example
     if name not in examples():
         raise InputError(f"unknown method or example {name!r}; {suggest(name, examples())}")
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):

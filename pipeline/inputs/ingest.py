@@ -1,114 +1,28 @@
-"""Streams a large input into the cache as slices, so that it never has to fit in memory."""
+"""Reads an input. A large one streams into the cache, so that it never has to fit in memory."""
 
-import hashlib
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
-from specneed.pipeline.cache.digests import (
-    DIGEST_CHARACTERS,
-    Words,
-    digest_file,
-    digest_json,
-    row_hashes,
-    row_words,
-)
-from specneed.pipeline.cache.slices import (
-    Labels,
-    Piece,
-    Slice,
-    Sliced,
-    batched,
-    read_slices,
-    sort_into_slices,
-)
-from specneed.pipeline.cache.source_digest import source_digest
+from specneed.pipeline.cache.digests import digest_bytes, digest_file, digest_json
+from specneed.pipeline.cache.slices import Labels, Slice, Sliced, batched
 from specneed.pipeline.cache.store import Entry, PackWriter, Store, writing_pack
-from specneed.pipeline.files.parsing.sources import Input
+from specneed.pipeline.files.parsing.sources import Input, Source
 from specneed.pipeline.files.typed import input_schema, read_chunks
+from specneed.pipeline.inputs.blocks import read_blocks, suits_blocks
 from specneed.pipeline.inputs.cores import Cores
-from specneed.pipeline.schema.frames import to_frame
+from specneed.pipeline.inputs.ingest_slices import SliceBuilder as SliceBuilder
+from specneed.pipeline.inputs.ingest_slices import reader_version
+from specneed.pipeline.inputs.parameters import Parameters
+from specneed.pipeline.schema.errors import Problem
 from specneed.pipeline.schema.tables import BUCKET, Table
-from specneed.pipeline.schema.validation import MOST_ROWS_PER_FAULT, Findings, check_keys
+from specneed.pipeline.schema.validation import Account, Findings, check_keys
 
 _LONG_READ_BYTES = 10_000_000
 _ROWS_PER_SCATTERED_CHUNK = 2_000_000
-_Spans = list[tuple[Labels, int, int]]
-
-
-class SliceBuilder:
-    """Cuts chunks into slices. They go into a pack, or without one they stay in memory."""
-
-    def __init__(self, table: Table, pack: PackWriter | None) -> None:
-        self._table = table
-        self._pack = pack
-        self._chunks = 0
-        self._hashes: dict[Labels, Any] = defaultdict(hashlib.sha256)
-        self._pieces: dict[Labels, list[Piece]] = defaultdict(list)
-        self._key_hashes: dict[Labels, list[Words]] = defaultdict(list)
-
-    def add(self, rows: Any) -> None:
-        self.store(*self.cut(rows))
-
-    def cut(self, rows: Any) -> tuple[Any, _Spans]:
-        """The half of `add` that keeps no state, so it may overlap the other half."""
-        table = self._table
-        if table.derived:
-            frame = to_frame(rows, table)
-            for name, derive in table.derived.items():
-                rows = rows.append_column(name, pa.array(derive(frame)))
-        return sort_into_slices(rows, table.per)
-
-    def store(self, rows: Any, spans: _Spans) -> None:
-        table = self._table
-        source = rows
-        if self._pack:
-            source = self._pack.write(f"{self._chunks:05}", rows, [span[1] for span in spans])
-        self._chunks += 1
-        words = row_words(rows, list(table.by_name))
-        for labels, start, count in spans:
-            self._hashes[labels].update(words[start : start + count])
-            self._pieces[labels].append(Piece(source, start, count))
-        if table.unique:
-            keys = row_hashes(words[:, [column.key for column in table.columns]])
-            for labels, start, count in spans:
-                self._key_hashes[labels].append(keys[start : start + count])
-
-    def slices(self) -> dict[Labels, Slice]:
-        return {
-            labels: Slice(self._hashes[labels].hexdigest()[:DIGEST_CHARACTERS], tuple(pieces))
-            for labels, pieces in sorted(self._pieces.items())
-        }
-
-    def can_compare_keys(self, found: Findings) -> bool:
-        unread = any(problem.column in self._table.keys for problem in found.problems)
-        return not unread and not self._table.derived
-
-    def with_repeated_keys(self) -> Iterable[Labels]:
-        for labels, parts in self._key_hashes.items():
-            hashes = np.sort(np.concatenate(parts))
-            if (hashes[1:] == hashes[:-1]).any():
-                yield labels
-
-
-def _check_keys(
-    builder: SliceBuilder, pack: PackWriter, given: Input, table: Table, found: Findings
-) -> None:
-    slices = builder.slices()
-    for labels in builder.with_repeated_keys():
-        unfinished = tuple(
-            piece._replace(source=str(pack.folder / Path(piece.source).name))
-            for piece in slices[labels].pieces
-        )
-        rows = read_slices([Slice("", unfinished)], input_schema(table))
-        check_keys(rows, table, given.locate, found)
-        if len(found.problems) >= MOST_ROWS_PER_FAULT:
-            return
 
 
 def _joined(chunks: Iterable[Any]) -> Iterator[Any]:
@@ -140,40 +54,110 @@ def cached_slices(
     key: str | None,
     fill: Callable[[PackWriter], dict[Labels, Slice]],
     found: Findings,
+    sources: Sequence[Source] = (),
 ) -> Sliced:
     """The slices under `key`; `fill` makes them if they are not cached, or there is no key."""
-    functions = [*table.rules, *table.derived.values()]
-    modules = {getattr(function, "__module__", __name__) for function in functions}
-    code = source_digest(__name__, *sorted(modules))
-    version = digest_json([code, repr(table.columns), table.per, table.unique])
-    shelf = store.shelf(f"input-{table.name}", version)
+    shelf = store.shelf(f"input-{table.name}", reader_version(table))
     entry = store.find(shelf, [key]).get(key) if key else None
     if entry is None:
         with writing_pack(shelf) as pack:
             slices = fill(pack)
-            notes = tuple(("input", warning) for warning in dict.fromkeys(found.warnings))
-            entry = Entry({table.name: slices}, notes)
+            notes = [("input", warning) for warning in dict.fromkeys(found.warnings)]
+            notes += [("account", json.dumps(each[2:])) for each in found.accounts]
+            entry = Entry({table.name: slices}, tuple(notes))
             if not found.problems:
                 pack.entries[key or ""] = entry
-    found.warnings[:] = [message for _, message in entry.notes]
+    found.warnings[:] = [text for kind, text in entry.notes if kind == "input"]
+    tallies = (json.loads(text) for kind, text in entry.notes if kind == "account")
+    found.accounts[:] = [Account(table.name, s, *t) for s, t in zip(sources, tallies, strict=False)]
     return Sliced(table, table.per, entry.tables[table.name])
 
 
-def ingest(store: Store, given: Input, table: Table, found: Findings, cores: Cores) -> Sliced:
-    """Read, check and slice a streamed input, unless the same bytes were read before."""
+def _stamps(given: Input) -> list[tuple[int, ...]]:
+    """They change when a file that is not held in memory is saved."""
+    found = (each.path.stat() for each in given.sources if each.path and not each.is_held)
+    return [(each.st_size, each.st_mtime_ns, each.st_ctime_ns) for each in found]
+
+
+def _key(given: Input) -> str | None:
+    """Names count, since the cached warnings hold them."""
+    files = []
+    for source in given.sources:
+        if source.path is None:
+            return None
+        digest = digest_bytes(source.content) if source.is_held else digest_file(source.path)
+        files.append((source.name, source.sheet, source.recipe.text, source.folder_keys, digest))
+    return digest_json([files, given.options])
+
+
+def _saved_meanwhile(given: Input) -> Problem:
+    return given.locate("was saved while it was being read; run again", None, "", None)
+
+
+def _streamed(store: Store, given: Input, table: Table, found: Findings, cores: Cores) -> Sliced:
+    """Read, check and slice it, unless the same bytes were read before."""
+    stamps, slices = _stamps(given), None
+    is_long = sum(s.path.stat().st_size for s in given.sources if s.path) > _LONG_READ_BYTES
+    if suits_blocks(given, table):
+        slices = read_blocks(store, given, table, found, cores)
+    if slices is not None:
+        found.problems += [_saved_meanwhile(given)] if _stamps(given) != stamps else []
+        return Sliced(table, table.per, slices)
+    key = _key(given)
 
     def fill(pack: PackWriter) -> dict[Labels, Slice]:
         builder = SliceBuilder(table, pack)
-        if sum(s.path.stat().st_size for s in given.sources if s.path) > _LONG_READ_BYTES:
+        if is_long:
             cores.warm_up()
         chunks = read_chunks(given, table, found)
         _build(_joined(chunks) if BUCKET in table.per else chunks, builder, found, cores)
-        _check_keys(builder, pack, given, table, found)
+        builder.check_keys(given, found)
+        # Some file systems keep times to two seconds, so the content is compared too.
+        if stamps and (_key(given) != key or _stamps(given) != stamps):
+            found.problems[:] = [_saved_meanwhile(given)]
         return builder.slices()
 
-    key = None
-    if all(source.path for source in given.sources):
-        # Names count, since the cached warnings hold them.
-        files = [(s.name, s.sheet, s.path and digest_file(s.path)) for s in given.sources]
-        key = digest_json([files, given.options])
-    return cached_slices(store, table, key, fill, found)
+    return cached_slices(store, table, key, fill, found, given.sources)
+
+
+def _in_memory(given: Input, table: Table, found: Findings) -> Parameters:
+    stamps = _stamps(given)
+    chunks = [input_schema(table).empty_table(), *read_chunks(given, table, found)]
+    rows = pa.concat_tables(chunks).combine_chunks()
+    # A label that could not be read is empty, and would look like a duplicate.
+    if not any(problem.column in table.keys for problem in found.problems):
+        check_keys(rows, table, given.locate, found)
+    found.problems += [_saved_meanwhile(given)] if _stamps(given) != stamps else []
+    return Parameters(table, rows)
+
+
+def read_input(
+    store: Store, table: Table, given: Input | None, found: Findings, cores: Cores
+) -> Sliced | Parameters | None:
+    """An input that is not given is empty. What is returned is sound if no problem was found."""
+    if given is None:
+        empty = input_schema(table).empty_table()
+        return Sliced(table, table.per, {}) if table.per else Parameters(table, empty)
+    if not given.sources:
+        if given.statement:  # else its fault was reported
+            found.problems.append(Problem(f"inputs.{table.name}: name the file, with `file:`"))
+        return None
+    try:
+        for source in (each for each in given.sources if each.path and each.is_held):
+            source.open().close()
+    except OSError as error:
+        found.problems.append(Problem(f"cannot be read: {error.strerror}", source.name))
+        return None
+    data = (
+        _streamed(store, given, table, found, cores)
+        if table.per
+        else _in_memory(given, table, found)
+    )
+    count = data.rows if isinstance(data, Sliced) else data.rows.num_rows
+    if not count and not found.problems and (table.per or not table.optional):
+        found.problems.append(given.locate("has no rows; add some", None, "", None))
+    found.warnings += given.warnings
+    return data
+
+
+ingest = _streamed

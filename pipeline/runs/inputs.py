@@ -1,46 +1,54 @@
 """Keeps a run's inputs, and a study file that runs them again without anything else."""
 
-import shutil
+import hashlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from specneed.pipeline.cache.digests import digest_file
 from specneed.pipeline.cache.slices import Sliced
-from specneed.pipeline.files.parsing.sources import Input
+from specneed.pipeline.files.parsing.sources import Input, Source
 from specneed.pipeline.files.yaml_files import write_yaml
 from specneed.pipeline.inputs.loading import Data, Loader, chunks_of
 from specneed.pipeline.runs.tables import write_parts
 from specneed.pipeline.schema.tables import FORMAT_VERSION
+from specneed.pipeline.schema.validation import Account
 from specneed.pipeline.study.scenarios import Scenario, Study
 
 STUDY_FILE = "study.yaml"
 _MOST_ROWS_IN_ONE_FILE = 250_000
-_MOST_BYTES_OF_ORIGINALS = 50 << 20  # per input; beyond it the typed copy stands alone
 
 
 def _write_typed(folder: Path, stem: str, data: Data) -> dict[str, Any]:
     if isinstance(data, Sliced) and data.rows > _MOST_ROWS_IN_ONE_FILE:
-        files = sorted({piece.source for each in data.slices.values() for piece in each.pieces})
-        return write_parts(folder, stem, iter(files), single=False)
+        files = {piece.source for each in data.slices.values() for piece in each.pieces}
+        in_order = sorted(files, key=lambda file: Path(file).name)
+        return write_parts(folder, stem, iter(in_order), single=False)
     return write_parts(folder, stem, chunks_of(data), single=True)
 
 
-def _copy_originals(folder: Path, given: Input, copies: dict[Path, str]) -> list[dict[str, Any]]:
-    paths = [source.path for source in given.sources if source.path]
-    small = sum(path.stat().st_size for path in paths) <= _MOST_BYTES_OF_ORIGINALS
-    originals = []
-    for source in given.sources:
-        entry: dict[str, Any] = {"name": source.name, "sheet": source.sheet}
-        if source.path and small and not given.is_default:
-            if source.path not in copies:
-                copies[source.path] = f"originals/{len(copies) + 1}-{source.path.name}"
-                (folder / "originals").mkdir(exist_ok=True)
-                shutil.copyfile(source.path, folder / copies[source.path])
-            entry["copy"] = copies[source.path]
-            entry["sha256"] = digest_file(folder / copies[source.path])
-        originals.append(entry)
-    return originals
+def _original(folder: Path, account: Account, copies: dict[str, str] | None) -> dict[str, Any]:
+    """The copy is of the bytes that were read. A large input's typed copy stands alone."""
+    source = account.source
+    entry = {**source.to_record(), "kept": account.kept, "left_out": dict(account.left_out)}
+    if source.path and source.is_held and copies is not None:
+        digest = hashlib.sha256(source.content).hexdigest()
+        if (key := f"{source.path} {digest}") not in copies:
+            copies[key] = f"originals/{len(copies) + 1}-{source.path.name}"
+            (folder / "originals").mkdir(exist_ok=True)
+            (folder / copies[key]).write_bytes(source.content)
+        entry |= {"copy": copies[key], "sha256": digest}
+    return entry
+
+
+def accounts_in(record: Mapping[str, Any]) -> list[str]:
+    """What a run's recipes kept and left out."""
+    return [
+        str(Account(entry["table"], Source(each["name"], sheet=each["sheet"]), *tally))
+        for entry in record["inputs"].values()
+        for each in entry["originals"]
+        if each.get("recipe")
+        for tally in [(each["kept"], each["left_out"])]
+    ]
 
 
 def _resolved(scenario: Scenario, paths: Mapping[tuple[str, Input], str]) -> dict[str, Any]:
@@ -79,7 +87,8 @@ def write_inputs(
     """Gives the record's entries. A table's second and later variants are NAME-2 and so on."""
     entries: dict[str, dict[str, Any]] = {}
     paths: dict[tuple[str, Input], str] = {}
-    copies: dict[Path, str] = {}
+    copies: dict[str, str] = {}
+    accounts = {(each.table, each.source): each for each in reversed(loader.findings.accounts)}
     for scenario in scenarios:
         for name, given in scenario.inputs.items():
             data = loader.load(name, given)
@@ -93,7 +102,14 @@ def write_inputs(
                 "read": dict(given.options),
                 "default": given.is_default,
                 "source": scenario.sources.get(name, ""),
-                "originals": _copy_originals(folder, given, copies),
+                "originals": [
+                    _original(
+                        folder,
+                        accounts.get((name, each)) or Account(name, each, 0, {}),
+                        None if given.is_default else copies,
+                    )
+                    for each in given.sources
+                ],
             }
             paths[name, given] = entries[stem]["path"]
     resolved = {scenario.name: _resolved(scenario, paths) for scenario in scenarios}

@@ -1,8 +1,8 @@
 """Checks of typed rows against their table's ranges, rules and keys."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,12 +17,33 @@ LARGEST_NUMBER = 1e30  # far above anything real, and products of several still 
 Locate = Callable[[str, int | None, str, str | None], Problem]
 
 
+class Account(NamedTuple):
+    """What became of the rows of one file or sheet."""
+
+    table: str
+    source: Any  # the reader's Source
+    kept: int
+    left_out: Mapping[str, int]  # by the reason
+
+    def __str__(self) -> str:
+        sheet = f", sheet {self.source.sheet}" if self.source.sheet else ""
+        reasons = "; ".join(f"{count:,} {reason}" for reason, count in self.left_out.items())
+        kept = f"kept {self.kept:,} row{'s' * (self.kept != 1)} of {self.source.name}{sheet}"
+        return f"{self.table}: {kept}. Left out: {reasons or 'none'}."
+
+
 @dataclass
 class Findings:
     """What reading has found so far."""
 
     problems: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    accounts: list[Account] = field(default_factory=list)
+
+    def add(self, other: "Findings") -> None:
+        self.problems += other.problems
+        self.warnings += other.warnings
+        self.accounts += other.accounts
 
 
 def shown(value: Any) -> str | None:

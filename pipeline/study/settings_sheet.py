@@ -3,11 +3,12 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 from specneed.pipeline.files.parsing.headers import COMMENT, folded
 from specneed.pipeline.files.parsing.numbers import Marking, read_number
+from specneed.pipeline.files.parsing.recipes import RECIPE_KEYS, SUBKEYS
+from specneed.pipeline.files.parsing.sources import Source
 from specneed.pipeline.files.workbooks.cells import Cell
 from specneed.pipeline.files.workbooks.sheets import sheet_rows
 from specneed.pipeline.files.yaml_files import (
@@ -21,6 +22,7 @@ from specneed.pipeline.study.edits import ACTIONS
 from specneed.pipeline.study.layers import flattened
 
 SETTINGS = "settings"
+STUDY = "study"  # the same in an exported run
 _NUMBER_LIKE = re.compile(r"[-+]?[\d.,\s]+%?")
 
 
@@ -70,6 +72,12 @@ def _path(key: str) -> list[str]:
     if head == "scenarios" and key.count(".") > 1:
         _, name, rest = key.split(".", 2)
         return [head, name, *_path(rest)]
+    if head == "inputs" and key.count(".") > 2 and key.split(".")[2] in RECIPE_KEYS:
+        *sections, rest = key.split(".", 3)  # a header or a label may have dots
+        header, dot, last = rest.rpartition(".")
+        if sections[2] == "labels":
+            return [*sections, *rest.split(".", 1)]
+        return [*sections, *([header, last] if dot and last in SUBKEYS else [rest])]
     return key.split(".", {"scenarios": 1, "uncertainty": 1, "inputs": 2}.get(head, 0))
 
 
@@ -84,14 +92,16 @@ def _put(content: dict[str, Any], key: str, value: Any) -> None:
     content[last] = value
 
 
-def read_settings(path: Path, sheet: str, name: str) -> dict[str, Any]:
+def read_settings(book: Source, sheet: str) -> dict[str, Any]:
     """A row whose value is empty gives nothing."""
+    name = book.name
     content: dict[str, Any] = {}
     problems = []
     columns: list[int] = []
-    for number, row in enumerate(sheet_rows(path, sheet), 1):
+    for number, row in enumerate(sheet_rows(book, sheet), 1):
         if not columns:
             headers = [folded(cell.text) for cell in row]
+            headers = ["setting" if each == "key" and sheet == STUDY else each for each in headers]
             if {"setting", "value"} <= set(headers):
                 columns = [headers.index("setting"), headers.index("value")]
             continue

@@ -70,7 +70,8 @@ def folded_label(text: str) -> str:
 
 @cache
 def _spellings(column: Column) -> dict[str, str]:
-    spellings = {**column.aliases, **{choice: choice for choice in column.choices}}
+    spellings = {title: c for c, title in column.label_titles.items() if c in column.choices}
+    spellings |= {**column.aliases, **{choice: choice for choice in column.choices}}
     return {folded_label(text): label for text, label in spellings.items()}
 
 
@@ -81,7 +82,14 @@ def read_label(text: str, column: Column) -> str:
     if (column.choices or column.aliases) and folded_label(text) in _spellings(column):
         return _spellings(column)[folded_label(text)]
     if column.choices:
-        raise ValueError(f"unknown label; {suggest(text[:80], column.choices)}")
+        meanings = [column.label_titles.get(choice, choice) for choice in column.choices]
+        remedy = suggest(text[:80], column.choices)
+        if column.label_titles:
+            named = (
+                m if c in m else f"{c} ({m})" for c, m in zip(column.choices, meanings, strict=True)
+            )
+            remedy = f"{remedy.partition('valid: ')[0].strip()} valid: {'; '.join(named)}".strip()
+        raise ValueError(f"unknown label; {remedy}")
     if _ERROR_VALUE.fullmatch(text):
         raise ValueError("this is a spreadsheet's error; correct its formula")
     if re.search(r"[\x00-\x08\x0b-\x1f\x7f]", text):

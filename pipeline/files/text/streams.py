@@ -3,11 +3,11 @@
 import io
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
+from specneed.pipeline.files.parsing.sources import Source
 from specneed.pipeline.schema.errors import InputError
 
 COMPRESSED = (".gz", ".bz2", ".xz", ".zst", ".zip")
@@ -38,12 +38,14 @@ class _Unpacked(io.RawIOBase):
         return count
 
 
-def _only_member(path: Path, resources: ExitStack) -> Any:
+def _only_member(file: io.BufferedReader, resources: ExitStack) -> Any:
     import zipfile
 
     try:
-        archive = resources.enter_context(zipfile.ZipFile(path))
+        archive = resources.enter_context(zipfile.ZipFile(file))
         names = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
+        # The World Bank packs two files of notes with each table.
+        names = [name for name in names if not name.startswith("Metadata_")] or names
         if len(names) != 1:
             raise InputError(f"holds {len(names)} files; pack one table in each archive")
         return archive.open(names[0])
@@ -52,18 +54,21 @@ def _only_member(path: Path, resources: ExitStack) -> Any:
 
 
 @contextmanager
-def open_bytes(path: Path) -> Iterator[io.BufferedReader]:
-    suffix = path.suffix.lower()
+def open_bytes(source: Source) -> Iterator[io.BufferedReader]:
     with ExitStack() as resources:
-        if suffix not in COMPRESSED:
-            yield resources.enter_context(path.open("rb"))
+        file = resources.enter_context(source.open())
+        if source.suffix not in COMPRESSED:
+            yield file
             return
-        if suffix == ".zip":
-            stream = _only_member(path, resources)
-        elif suffix == ".xz":
+        packed_bytes = file.seek(0, io.SEEK_END)
+        file.seek(0)
+        if source.suffix == ".zip":
+            stream = _only_member(file, resources)
+        elif source.suffix == ".xz":
             import lzma
 
-            stream = lzma.LZMAFile(path)  # noqa: SIM115
+            stream = lzma.LZMAFile(file)  # noqa: SIM115
         else:
-            stream = pa.input_stream(path, {".gz": "gzip", ".bz2": "bz2", ".zst": "zstd"}[suffix])
-        yield io.BufferedReader(_Unpacked(resources.enter_context(stream), path.stat().st_size))
+            codec = {".gz": "gzip", ".bz2": "bz2", ".zst": "zstd"}[source.suffix]
+            stream = pa.input_stream(file, codec)
+        yield io.BufferedReader(_Unpacked(resources.enter_context(stream), packed_bytes))

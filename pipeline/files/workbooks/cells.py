@@ -32,6 +32,9 @@ class Survey:
     looks: dict[Place, int] = field(default_factory=dict)
     faults: dict[Place, Cell] = field(default_factory=dict)
     merged: list[tuple[Place, Place]] = field(default_factory=list)  # first and last cell
+    # The same of array formulas without a value. Only the first cell holds the formula.
+    uncalculated: list[tuple[Place, Place, Cell]] = field(default_factory=list)
+    is_manual: bool = False  # it has formulas, and they are calculated only on request
     rows: int = 0
     columns: int = 0
 
@@ -41,16 +44,17 @@ class Survey:
             self.rows, self.columns = max(self.rows, row + 1), max(self.columns, column + 1)
             refuse_cells(self.rows * self.columns)
 
-    def mark_merged(self) -> None:
+    def mark_ranges(self) -> None:
         """Covered cells read as empty, and an empty region would mean all regions."""
         count = 0
-        for (top, left), (bottom, right) in self.merged:
+        merged = [(*each, Cell("", fault=MERGED)) for each in self.merged]
+        for (top, left), (bottom, right), cell in [*merged, *self.uncalculated]:
             rows = range(top, min(bottom + 1, self.rows))
             columns = range(left, min(right + 1, self.columns))
             count += len(rows) * len(columns)
             refuse_cells(count * 10)  # each costs far more than a plain cell
             covered = ((row, column) for row in rows for column in columns)
-            self.faults |= {at: Cell("", fault=MERGED) for at in covered if at != (top, left)}
+            self.faults |= {at: cell for at in covered if at != (top, left)}
 
 
 def refuse_cells(count: int) -> None:

@@ -26,6 +26,9 @@ class _Scanner:
         self._cell: dict[str, str] = {}
         self._shown: str | None = None
         self._in_comment = False
+        self.hidden: dict[str, bool] = {}
+        self._style = ""
+        self._hiding_styles: set[str] = set()
 
     def start(self, tag: str, values: dict[str, str]) -> None:
         if tag in _CELLS:
@@ -36,7 +39,13 @@ class _Scanner:
             self._shown = self._shown or ""
         elif tag == "table-row":
             self._column, self._repeats = 0, int(values.get("table:number-rows-repeated", 1))
+        elif tag == "style":
+            self._style = values.get("style:name", "")
+        elif tag == "table-properties" and values.get("table:display") == "false":
+            self._hiding_styles.add(self._style)
         elif tag == "table":
+            is_hidden = values.get("table:style-name") in self._hiding_styles
+            self.hidden[values.get("table:name", "")] = is_hidden
             self._earlier_cells += self._survey.rows * self._survey.columns
             self._survey = self.surveys[values.get("table:name", "")] = Survey()
             self._row = 0
@@ -77,7 +86,8 @@ class _Scanner:
             survey.merged.append(((row, column), (row + down - 1, column + across - 1)))
 
 
-def survey_ods(archive: zipfile.ZipFile) -> dict[str, Survey]:
+def survey_ods(archive: zipfile.ZipFile) -> tuple[dict[str, Survey], dict[str, bool]]:
+    """Each sheet's survey, and whether it is hidden."""
     scanner = _Scanner()
     scan(archive, CONTENT, scanner.start, scanner.end, scanner.text)
-    return scanner.surveys
+    return scanner.surveys, scanner.hidden

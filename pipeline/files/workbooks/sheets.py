@@ -1,13 +1,14 @@
 """The sheets of a workbook as rows of cells, whatever its format."""
 
+import io
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
-from pathlib import Path
 from typing import Any
 
+from specneed.pipeline.files.parsing.sources import Source
 from specneed.pipeline.files.workbooks.archive import MOST_UNPACKED_MB, refuse_oversized
 from specneed.pipeline.files.workbooks.cells import EMPTY, Cell, Survey, to_cell
 from specneed.pipeline.files.workbooks.ods import CONTENT, survey_ods
@@ -30,60 +31,67 @@ def _as_input_error() -> Iterator[None]:
 class _Book:
     """The content tells the format, since extensions are often wrong."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, content: bytes) -> None:
+        self._content = content
         self._surveys: dict[str, Survey] = {}
-        with path.open("rb") as file:
-            self._is_xls = file.read(2) != b"PK"
+        self._is_xls = not content.startswith(b"PK")
         if self._is_xls:
             from specneed.pipeline.files.workbooks.xls import xls_sheets
 
-            if path.stat().st_size > MOST_UNPACKED_MB * 10**6:
-                raise InputError(f"is beyond the limit of {MOST_UNPACKED_MB:,} MB")
-            self.sheets = xls_sheets(path)
+            self.hidden = xls_sheets(content)
             return
-        with zipfile.ZipFile(path) as archive:
-            refuse_oversized(archive, path.stat().st_size)
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            refuse_oversized(archive, len(content))
             if CONTENT in archive.namelist():
-                self._surveys = survey_ods(archive)
-            self.sheets = list(self._surveys or sheet_parts(archive))
+                self._surveys, self.hidden = survey_ods(archive)
+            else:
+                self.hidden = {name: hidden for name, (_, hidden) in sheet_parts(archive).items()}
 
     def read(self, name: str) -> tuple[Iterable[list[Any]], Survey]:
         """Values from the cell A1 on."""
         if self._is_xls:
             from specneed.pipeline.files.workbooks.xls import read_xls
 
-            return read_xls(self._path, name)
+            return read_xls(self._content, name)
         from python_calamine import CalamineWorkbook
 
         if name not in self._surveys:
-            with zipfile.ZipFile(self._path) as archive:
+            with zipfile.ZipFile(io.BytesIO(self._content)) as archive:
                 self._surveys[name] = survey_xlsx(archive, name)
-        survey = self._surveys[name]
-        with self._path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
-            return book.get_sheet_by_name(name).to_python(skip_empty_area=False), survey
+        with CalamineWorkbook.from_filelike(io.BytesIO(self._content)) as book:
+            values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        return values, self._surveys[name]
+
+    def is_manual(self, name: str) -> bool:
+        return name in self._surveys and self._surveys[name].is_manual
 
 
-@lru_cache(maxsize=1)
-def _cached_book(path: Path, version: object) -> _Book:
-    return _Book(path)
+_cached_book = lru_cache(maxsize=1)(_Book)
 
 
-def _book(path: Path) -> _Book:
-    status = path.stat()
-    return _cached_book(path, (status.st_mtime_ns, status.st_ctime_ns, status.st_size))
+def _book(source: Source) -> _Book:
+    if source.path and source.path.stat().st_size > MOST_UNPACKED_MB * 10**6:
+        raise InputError(f"is beyond the limit of {MOST_UNPACKED_MB:,} MB")
+    return _cached_book(source.content)
 
 
-def sheet_names(path: Path) -> list[str]:
+def sheets_of(source: Source) -> dict[str, bool]:
+    """Their names, and whether each is hidden."""
     with _as_input_error():
-        return _book(path).sheets
+        return _book(source).hidden
 
 
-def sheet_rows(path: Path, name: str) -> Iterator[list[Cell]]:
+def stale_formulas(source: Source, name: str) -> str:
+    """A warning, for a sheet that has been read."""
+    cause = "is calculated only on request, so its formulas may show old values"
+    return f"{cause}; set calculation to automatic, and save" * _book(source).is_manual(name)
+
+
+def sheet_rows(source: Source, name: str) -> Iterator[list[Cell]]:
     """From the first row on, all of one length."""
     with _as_input_error():
-        values, survey = _book(path).read(name)
-        survey.mark_merged()
+        values, survey = _book(source).read(name)
+        survey.mark_ranges()
     faults: dict[int, dict[int, Cell]] = defaultdict(dict)
     for (row, column), cell in survey.faults.items():
         faults[row][column] = cell

@@ -1,7 +1,7 @@
 """Reads the old .xls format with xlrd, which unlike calamine shows formats and errors."""
 
+import datetime
 import io
-from pathlib import Path
 from typing import Any
 
 import xlrd
@@ -12,9 +12,9 @@ from specneed.pipeline.files.workbooks.cells import ERROR, Cell, Survey, look_of
 _NO_TEXT = "the formula has no stored value, or gives empty text; clear the cell, or save as .xlsx"
 
 
-def _open(path: Path) -> Any:
+def _open(content: bytes) -> Any:
     return xlrd.open_workbook(
-        file_contents=path.read_bytes(),
+        file_contents=content,
         logfile=io.StringIO(),
         formatting_info=True,
         on_demand=True,
@@ -22,12 +22,14 @@ def _open(path: Path) -> Any:
     )
 
 
-def xls_sheets(path: Path) -> list[str]:
-    return list(_open(path).sheet_names())
+def xls_sheets(content: bytes) -> dict[str, bool]:
+    """Whether each is hidden."""
+    book = _open(content)
+    return {name: bool(book.sheet_by_name(name).visibility) for name in book.sheet_names()}
 
 
-def read_xls(path: Path, name: str) -> tuple[list[list[Any]], Survey]:
-    book = _open(path)
+def read_xls(content: bytes, name: str) -> tuple[list[list[Any]], Survey]:
+    book = _open(content)
     sheet = book.sheet_by_name(name)
     formats = {key: look_of(each.format_str or "") for key, each in book.format_map.items()}
     survey = Survey(rows=sheet.nrows, columns=sheet.ncols)
@@ -42,6 +44,9 @@ def read_xls(path: Path, name: str) -> tuple[list[list[Any]], Survey]:
         elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)
         elif cell.ctype == xlrd.XL_CELL_DATE:
+            shown = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
+            if shown.lower().startswith(("[h", "[m]", "[mm]", "[s")):  # a length of time
+                return datetime.timedelta(milliseconds=round(cell.value * 86_400_000))
             moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
             return moment.time() if cell.value < 1 else moment
         elif look := formats.get(book.xf_list[cell.xf_index].format_key):

@@ -19,15 +19,15 @@ WORKBOOK = "xl/workbook.xml"
 _DIGITS = "0123456789"
 
 
-def sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
-    """The part that holds each worksheet."""
+def sheet_parts(archive: zipfile.ZipFile) -> dict[str, tuple[str, bool]]:
+    """The part that holds each worksheet, and whether it is hidden."""
     targets = {
         link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])).lstrip("/")
         for _, link in elements(archive, "xl/_rels/workbook.xml.rels")
         if link.get("Type", "").endswith("/worksheet")
     }
     return {
-        sheet["name"]: targets[value]
+        sheet["name"]: (targets[value], sheet.get("state", "visible") != "visible")
         for tag, sheet in elements(archive, WORKBOOK)
         for key, value in sheet.items()
         if tag == "sheet" and key.endswith(":id") and value in targets
@@ -62,15 +62,21 @@ def _place(reference: str) -> Place:
 
 
 class _Scanner:
-    def __init__(self, looks: dict[str, int], awaits_calculation: bool) -> None:
+    def __init__(self, looks: dict[str, int], calculation: dict[str, str]) -> None:
         self.survey = Survey()
+        self._is_manual = calculation.get("calcMode") == "manual"
         self._looks = looks
-        # Programs that cannot calculate store 0, and ask for a calculation on opening.
+        # Programs that cannot calculate store 0. They ask for a calculation on opening, or say
+        # that none was made on saving.
+        awaits_calculation = calculation.get("fullCalcOnLoad") in ("1", "true") or (
+            self._is_manual and calculation.get("calcOnSave") in ("0", "false")
+        )
         self._placeholders = ("", "0") if awaits_calculation else ()
         self._row = self._column = -1
         self._cell: dict[str, str] = {}
         self._texts: dict[str, str] = {}  # of the cell's formula, value and inline string
         self._within = ""
+        self._array = ""  # the cells that the cell's formula fills
 
     def start(self, tag: str, values: dict[str, str]) -> None:
         if tag == "c":
@@ -81,6 +87,9 @@ class _Scanner:
                 self._column += 1
         elif tag in ("v", "f", "is"):
             self._within, self._texts[tag] = tag, ""
+            if tag == "f":
+                self._array = values.get("ref", "") if values.get("t") == "array" else ""
+                self.survey.is_manual = self._is_manual
         elif tag == "row":
             self._row, self._column = int(values.get("r", self._row + 2)) - 1, -1
         elif tag == "mergeCell":
@@ -101,6 +110,9 @@ class _Scanner:
             self.survey.faults[place] = Cell(value or "#", fault=ERROR)
         elif "f" in self._texts and "is" not in self._texts and self._is_missing(value, kind):
             self.survey.faults[place] = Cell(f"={self._texts['f']}", fault=NO_VALUE)
+            if last := self._array.partition(":")[2]:
+                self.survey.reach(*_place(last))
+                self.survey.uncalculated.append((place, _place(last), self.survey.faults[place]))
         elif look := self._looks.get(self._cell.get("s", "0")):
             self.survey.looks[place] = look
 
@@ -109,9 +121,7 @@ class _Scanner:
 
 
 def survey_xlsx(archive: zipfile.ZipFile, sheet: str) -> Survey:
-    awaits_calculation = any(
-        values.get("fullCalcOnLoad") in ("1", "true") for _, values in elements(archive, WORKBOOK)
-    )
-    scanner = _Scanner(_looks(archive), awaits_calculation)
-    scan(archive, sheet_parts(archive)[sheet], scanner.start, scanner.end, scanner.text)
+    calculation = dict(elements(archive, WORKBOOK)).get("calcPr", {})
+    scanner = _Scanner(_looks(archive), calculation)
+    scan(archive, sheet_parts(archive)[sheet][0], scanner.start, scanner.end, scanner.text)
     return scanner.survey

@@ -192,7 +192,7 @@ def test_rows_count_as_in_a_spreadsheet(tmp_path, small_blocks):
         ("Минск", '"Минск', "a quote is out of place"),
         ("region,", "X,2030,macro,true,1,50\nregion,", "looks like data"),
         (CLEAN, "", "is empty"),
-        (CLEAN, "a,b\n1,2\n", "has no header row"),
+        (CLEAN, "a,b\n1,2\n", "Headers found in row 1: 'a', 'b'"),
     ],
 )
 def test_what_cannot_be_read_is_named(tmp_path, old, new, said):
