@@ -19,7 +19,7 @@ from specneed.stages.m1768.schema.labels import DIRECTIONS
 
 MEAN, BUSY = "m1768", "m1768_busy"
 _ENVIRONMENTS = ("SE1", "SE4", "SE6")  # one for each teledensity
-_BY_YEAR = ("market", "cells", "efficiency")
+_BY_YEAR = ("market", "cells", "efficiency", "ratgs")
 # A packet category is sized by its mean rate alone, so the shape of a session decides nothing.
 _SESSION_KBPS, _SESSION_S = 10_000.0, 60.0
 _SESSION_KBIT = _SESSION_KBPS * _SESSION_S
@@ -81,7 +81,8 @@ def derive_cells(
     teledensities: pd.DataFrame,
     settings: CellSettings,
 ) -> Frames:
-    """Eq. 11: a cell for each sector of the mean operator."""
+    """Eq. 11: a cell for each sector of the mean operator that has traffic."""
+    networks = networks[networks["share_pct"] > 0]
     classes, years = _with_environments(teledensities), Groups(networks, [CASE, "year"])
     operators = np.bincount(years.ids)
     national = years.keys.assign(
@@ -95,10 +96,11 @@ def derive_cells(
     rows = {
         "cells": places.assign(area_km2=places["area_km2"] / cells),
         "efficiency": places,
+        "ratgs": national,
         "environments": classes,
         "coverage": classes,
     }
-    study = national.drop_duplicates(CASE)[[CASE, "operators"]].assign(
+    study = national.drop_duplicates(CASE)[[CASE]].assign(
         min_deployment_mhz=settings.m1768_min_deployment_mhz,
         granularity_mhz=settings.m1768_granularity_mhz,
     )
@@ -138,7 +140,7 @@ DERIVE_CELLS = Step(
     derive_cells,
     inputs={
         "forecast": ("efficiency_factor",),
-        "networks": ("sites", "sectors"),
+        "networks": ("share_pct", "sites", "sectors"),
         "teledensities": ALL,
     },
     outputs=tuple(_output(table, block) for block in (MEAN, BUSY) for table in PARAMETERS),

@@ -37,9 +37,10 @@ def peak_factor(spread: float, percentile: float) -> float:
 def needed_mbps(load_mbps: Floats, max_load_pct: float, user_mbps: float) -> Floats:
     """Eq. 4: the capacity that keeps a load under its ceiling, and leaves a user R Mbit/s.
 
-    Under processor sharing, a user gets the capacity less the load.
+    Under processor sharing, a user gets the capacity less the load. No load means no user.
     """
-    return np.asarray(np.maximum(load_mbps / (max_load_pct / 100), load_mbps + user_mbps))
+    capacity = np.maximum(load_mbps / (max_load_pct / 100), load_mbps + user_mbps)
+    return np.where(load_mbps > 0, capacity, 0)
 
 
 def used_mhz(

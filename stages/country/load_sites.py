@@ -80,10 +80,13 @@ def mean_loads(networks: pd.DataFrame, settings: BusyHourSettings) -> Floats:
 def _overload(need: pd.DataFrame, capacity_mbps: Floats, settings: SiteSettings) -> pd.DataFrame:
     mean, spread = floats(need, "mean_load_mbps"), settings.spread
     limit = equations.load_limit_mbps(capacity_mbps, settings.max_load_pct, settings.user_mbps)
+    with np.errstate(all="ignore"):  # for an operator without traffic
+        overloaded = equations.overloaded_share(mean, limit, spread)
+        extra = equations.extra_sites_per_site(mean, limit, spread)
     return need.assign(
         limit_mbps=limit,
-        overloaded_pct=100 * equations.overloaded_share(mean, limit, spread),
-        extra_sites=floats(need, "sites") * equations.extra_sites_per_site(mean, limit, spread),
+        overloaded_pct=np.where(mean > 0, 100 * overloaded, 0),
+        extra_sites=np.where(mean > 0, floats(need, "sites") * extra, 0),
     )
 
 
@@ -96,7 +99,7 @@ def _trade_off(need: pd.DataFrame, settings: SiteSettings) -> pd.DataFrame:
 
 
 def _hopeless(need: pd.DataFrame, user_mbps: float) -> Iterator[tuple[int, str, str]]:
-    rows = need[need["limit_mbps"] <= 0]
+    rows = need[need["extra_sites"].isna()]
     for case, operator in rows[[CASE, "operator"]].drop_duplicates().to_numpy():
         years = rows.loc[(rows[CASE] == case) & (rows["operator"] == operator), "year"]
         when = " to ".join(map(str, dict.fromkeys([years.min(), years.max()])))
@@ -119,7 +122,7 @@ def load_sites(
     # Eq. 5: each band takes what the lower ones leave, and new spectrum takes the rest.
     owner = find_rows(holdings, networks, ["year", "operator"])
     band_mbps, width_mhz = floats(holdings, "capacity_mbps"), floats(holdings, "width_mhz")
-    lower_mbps = holdings["capacity_mbps"].groupby(owner).cumsum().to_numpy() - band_mbps
+    lower_mbps = pd.Series(band_mbps).groupby(owner).cumsum().to_numpy() - band_mbps
     used_mhz = equations.used_mhz(needed[owner], lower_mbps, band_mbps, width_mhz)
     capacity, held, used = (
         np.bincount(owner, each, len(networks)).astype(np.float64)

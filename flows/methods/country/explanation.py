@@ -120,7 +120,7 @@ def _m1768(trace: Explanation, view: View, block: str, year: int) -> None:
         view.rows(f"{block}_{t}", **place) for t in ("deployment", "spectrum")
     )
     (cell,), (people,) = (view.rows(t, **place) for t in ("m1768_cells", "teledensities"))
-    operators = len(view.rows("networks", year=year))
+    operators = view.rows("m1768_ratgs", year=year)[0]["operators"]
     name = words(peak["teledensity"])
     trace.parts += [Part(name, title, peak[column]) for column, title in _M1768_PARTS.items()]
 
@@ -129,7 +129,7 @@ def _m1768(trace: Explanation, view: View, block: str, year: int) -> None:
         f" {number(deployment['min_deployment_mhz'])} in steps of"
         f" {number(deployment['granularity_mhz'])}; the {name} cells need most"
     )
-    each = f"Each of {operators} operators"
+    each = f"Each of {operators} operators" if operators > 1 else "The one operator"
     trace.add(1, "M.1768 39-42", each, deployment["deployed_mhz"], "MHz", detail)
     detail = f"at {_figure(layer['unicast_bps_hz'])} bit/s/Hz"
     trace.add(2, "M.1768 37", "All operators, unrounded", layer["spectrum_mhz"], "MHz", detail)

@@ -55,7 +55,9 @@ def _site_load(view: View, year: int) -> Iterator[str]:
     peak = peak_factor(settings["spread"], settings["design_percentile"])
     sites = [row["extra_sites"] for row in needs]
     instead = "no number of new sites will do."
-    if None not in sites:
+    if None not in sites and sum(sites) < 1:
+        instead = "hardly a site is overloaded."
+    elif None not in sites:
         today = sum(row["sites"] for row in view.rows("networks", year=year))
         instead = (
             f"about {roughly(sum(sites))} more sites ({100 * sum(sites) / today:+.1f} %) would"
@@ -119,11 +121,11 @@ def _m1768(view: View, year: int, mhz: dict[str, float]) -> Iterator[str]:
             f" {needed_mbps / mhz['site_load']:.1f}"
         )
     yield f"{text}."
-    operators = len(view.rows("networks", year=year))
-    floor_mhz = operators * view.settings["m1768_min_deployment_mhz"]
+    least_mhz = view.settings["m1768_min_deployment_mhz"]
+    floor_mhz = {row["year"]: row["operators"] * least_mhz for row in view.rows("m1768_ratgs")}
     for model in ("m1768", "m1768_busy"):
         rows = view.rows("result", scope=model)
-        if years := [row["year"] for row in rows if row["unrounded_mhz"] < floor_mhz]:
+        if years := [r["year"] for r in rows if r["unrounded_mhz"] < floor_mhz[r["year"]]]:
             yield (
                 f"{RIVALS[model]}: minimum deployment sets the figure in {spans(years)}, not the"
                 " traffic."

@@ -56,7 +56,7 @@ def _verdict(view: View, rows: Sequence[Row]) -> str:
     short = [row for row in rows if not row["suffices"]]
     if not short:
         last = rows[-1]
-        return f"the {_mhz(last['held_mhz'])} held suffice through {last['year']}"
+        return f"the {_mhz(last['held_mhz'])} held suffice through {last['year']}, the last year studied"
     first, years = short[0], [row["year"] for row in short]
     when = f"in {years[0]}" + f" (years of shortage: {spans(years)})" * (len(years) > 1)
     if years[1:] and years == list(range(years[0], rows[-1]["year"] + 1)):

@@ -24,7 +24,12 @@ IN_USE = "year,spectrum_mhz\n2020,70\n2022,100\n2024,200"
 @pytest.mark.parametrize(
     ("last_year", "tables", "answer"),
     [
-        (2026, {}, "the 200 MHz held suffice through 2026: in 2026 the operators need 200 MHz."),
+        (
+            2026,
+            {},
+            "the 200 MHz held suffice through 2026, the last year studied: in 2026 the operators"
+            " need 200 MHz.",
+        ),
         (
             2028,
             {},
@@ -72,6 +77,12 @@ def test_every_model_is_explained_reported_and_verified(small):
     for words in ("against new sites", "three inputs", "Straight line", "Traffic growth"):
         assert words in page
     assert verify(done, direct=True).result["confirmed"].all()
+
+
+def test_a_study_in_which_nothing_is_held_yet_has_a_report(small):
+    done = small(bands="operator,frequency_mhz,duplex,width_mhz,from_year\nA,800,fdd,20,2030")
+    assert done.result["held_mhz"].tolist() == [0]
+    assert "no number of new sites will do" in report(done).read_text("utf-8")
 
 
 def test_the_parts_of_site_load(small):

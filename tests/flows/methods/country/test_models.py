@@ -114,6 +114,14 @@ def test_rows_for_single_years_give_the_sites_and_shares(small):
     assert mhz(done, "growth_ratio")[2021] == pytest.approx(100 / 1.18**3 * 1632 / 208)
 
 
+def test_an_operator_without_traffic_needs_and_changes_nothing(small):
+    districts = "district,population,area_km2\nd,1500000,900"
+    operators = "operator,share_pct,sites,sectors\nA,100,500,2\nB,0,5,2"
+    done = small(operators=operators, districts=districts)
+    pd.testing.assert_frame_equal(done.result, small(districts=districts).result)
+    assert done.table("site_need")["extra_sites"].iloc[1] == 0
+
+
 def test_poland(poland):
     years = (2024, 2030, 2032)
     assert [round(mhz(poland, "site_load")[year]) for year in years] == [521, 835, 971]
