@@ -108,9 +108,9 @@ def _assumed_efficiencies(view: View) -> Iterator[str]:
 def _m1768(view: View, year: int, mhz: dict[str, float]) -> Iterator[str]:
     peak, (layer, *_) = peak_of(view, "m1768", year), view.rows("m1768_spectrum", year=year)
     text = (
-        f"M.1768 gives {mhz['m1768']:,.0f} MHz in {year} for the mean"
+        f"M.1768 gives {mhz['m1768']:.0f} MHz in {year} for the mean"
         f" {words(peak['teledensity'])} cell, as it knows no skew over sites. A busy cell needs"
-        f" {mhz['m1768_busy']:,.0f} MHz, run at nearly full load and"
+        f" {mhz['m1768_busy']:.0f} MHz, run at nearly full load and"
         f" {earned(layer['unicast_bps_hz'], digits=2)} Mbit/s a MHz"
     )
     if "site_load" in mhz:
@@ -138,8 +138,8 @@ def _growth_ratio(view: View, year: int) -> Iterator[str]:
     (row,) = view.rows("growth_need", year=year)
     growth = row["traffic_factor"] / (row["site_factor"] * row["efficiency_factor"])
     yield (
-        f"Growth ratio gives {row['spectrum_mhz']:,.0f} MHz in {year}. It takes the"
-        f" {row['base_mhz']:,.0f} MHz in use in {view.settings['base_year']} to be full, and"
+        f"Growth ratio gives {row['spectrum_mhz']:.0f} MHz in {year}. It takes the"
+        f" {row['base_mhz']:.0f} MHz in use in {view.settings['base_year']} to be full, and"
         f" multiplies their part for data by {earned(growth)}. In the USA, that was about 3.5 times"
         " too high after nine years."
     )

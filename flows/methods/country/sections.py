@@ -124,7 +124,7 @@ def levers(view: View, peak: Row) -> Section:
         [
             name,
             " to ".join(_TITLES.choice(lever.key, value) for value in lever.values),
-            *(" to ".join(f"{mhz:,.0f}" for mhz in ends) for ends in lever[2:]),
+            *(" to ".join(f"{mhz:.0f}" for mhz in ends) for ends in lever[2:]),
             lever.key,
         ]
         for name, lever in zip(names, top, strict=True)

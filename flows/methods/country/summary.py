@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from specneed.flows.methods.country.remarks import listed, remarks, roughly, spans
 from specneed.flows.presenting.blocks import Sheet, Tile
-from specneed.flows.presenting.formatting import number
+from specneed.flows.presenting.formatting import amount, number
 from specneed.flows.presenting.summary import Summary
 from specneed.flows.presenting.view import Row, View, largest
 from specneed.stages.country.tables import MODELS
@@ -23,9 +23,8 @@ def leading_rows(view: View) -> list[Row]:
 
 
 def _mhz(value: float, against: float | None = None) -> str:
-    """Whole MHz, unless that hides which side of `against` it is on."""
-    close = against is not None and value != against and round(value) == round(against)
-    return f"{value:,.2f} MHz" if close or 0 < value < 1 else f"{value:,.0f} MHz"
+    """Whole MHz, unless that hides a small one, or which side of `against` it is on."""
+    return amount(value, "MHz", error=5, against=against)
 
 
 def _trend(what: str, growth_pct: float, steady: str) -> str:
@@ -55,8 +54,8 @@ def _premise(view: View) -> str:
 def _verdict(view: View, rows: Sequence[Row]) -> str:
     short = [row for row in rows if not row["suffices"]]
     if not short:
-        last = rows[-1]
-        return f"the {_mhz(last['held_mhz'])} held suffice through {last['year']}, the last year studied"
+        held, year = _mhz(rows[-1]["held_mhz"]), rows[-1]["year"]
+        return f"the {held} held suffice through {year}, the last year studied"
     first, years = short[0], [row["year"] for row in short]
     when = f"in {years[0]}" + f" (years of shortage: {spans(years)})" * (len(years) > 1)
     if years[1:] and years == list(range(years[0], rows[-1]["year"] + 1)):

@@ -52,7 +52,7 @@ IN_USE = "year,spectrum_mhz\n2020,70\n2022,100\n2024,200"
             2025,
             {"operators": None, "in_use": "year,spectrum_mhz\n2024,100.2"},
             "the 200 MHz held suffice until 2024: they fall short in 2025; in 2025 the FCC's growth"
-            " ratio gives 200.40 MHz, with a shortfall of 0.40 MHz.",
+            " ratio gives 200.4 MHz, with a shortfall of 0.4 MHz.",
         ),
         (
             2025,
