@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-BENCHMARKS = ("small_studies", "national", "m2091", "m2101")
+BENCHMARKS = ("small_studies", "national", "country", "m2091", "m2101")
 
 if __name__ == "__main__":
     failed = False

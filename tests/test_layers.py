@@ -14,8 +14,8 @@ from specneed.pipeline.study.compose import package_folder
 LAYERS = [
     "flows.cli",
     "flows",
-    "flows.reporting",
     "flows.exchange",
+    "flows.reporting",
     "flows.audit",
     "flows.analyses",
     "flows.studies",
