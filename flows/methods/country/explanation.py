@@ -72,9 +72,9 @@ def _filled(bands: list[Row], need: Row, new_mbps_per_mhz: float) -> str:
         alike = list(run)
         ends = dict.fromkeys(number(band["frequency_mhz"]) for band in (alike[0], alike[-1]))
         mhz = _figure(sum(band["used_mhz"] for band in alike))
-        texts.append(f"{mhz} in {' to '.join(ends)} at {gives}")
+        texts.append(f"{mhz} MHz from {' to '.join(ends)} ({gives})")
     if need["shortfall_mhz"]:
-        texts.append(f"{_figure(need['shortfall_mhz'])} new at {_figure(new_mbps_per_mhz)}")
+        texts.append(f"{_figure(need['shortfall_mhz'])} MHz new ({_figure(new_mbps_per_mhz)})")
     return "; ".join(texts) or "none"
 
 
@@ -87,7 +87,7 @@ def _operator(trace: Explanation, view: View, need: Row, is_first: bool) -> None
     new_yield = float(equations.new_mbps_per_mhz(efficiency, settings["tdd_downlink_pct"]))
     trace.parts += _site_parts(need, bands, new_yield)
 
-    detail = f"MHz filled, at so many Mbit/s each: {_filled(bands, need, new_yield)}"
+    detail = f"bands filled (Mbit/s a MHz): {_filled(bands, need, new_yield)}"
     trace.add(1, "5", name, need["spectrum_mhz"], "MHz", detail)
     design = need["design_load_mbps"]
     under_ceiling = _figure(design / settings["max_load_pct"] * 100)

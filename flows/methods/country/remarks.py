@@ -108,17 +108,18 @@ def _assumed_efficiencies(view: View) -> Iterator[str]:
 def _m1768(view: View, year: int, mhz: dict[str, float]) -> Iterator[str]:
     peak, (layer, *_) = peak_of(view, "m1768", year), view.rows("m1768_spectrum", year=year)
     text = (
-        f"M.1768 gives {mhz['m1768']:.0f} MHz in {year} for the mean"
-        f" {words(peak['teledensity'])} cell, as it knows no skew over sites. A busy cell needs"
-        f" {mhz['m1768_busy']:.0f} MHz, run at nearly full load and"
-        f" {earned(layer['unicast_bps_hz'], digits=2)} Mbit/s a MHz"
+        f"M.1768 gives {mhz['m1768']:.0f} MHz in {year}, for the mean {words(peak['teledensity'])}"
+        f" cell: it knows no skew over sites. For a busy cell it gives {mhz['m1768_busy']:.0f} MHz,"
+        f" with cells nearly full and {earned(layer['unicast_bps_hz'], digits=2)} Mbit/s from each"
+        " MHz"
     )
     if "site_load" in mhz:
         needed_mbps = sum(row["needed_mbps"] for row in view.rows("site_need", year=year))
         design_mbps = sum(row["design_load_mbps"] for row in view.rows("site_need", year=year))
         text += (
-            f"; Site load runs at {100 * design_mbps / needed_mbps:.0f} % load, and its bands give"
-            f" {needed_mbps / mhz['site_load']:.1f}"
+            f". Site load keeps {100 - 100 * design_mbps / needed_mbps:.0f} % free, and gets"
+            f" {needed_mbps / mhz['site_load']:.1f} Mbit/s of downlink from a mean MHz of the real"
+            " bands"
         )
     yield f"{text}."
     least_mhz = view.settings["m1768_min_deployment_mhz"]
