@@ -112,6 +112,23 @@ def find_rows(frame: pd.DataFrame, table: pd.DataFrame, keys: Sequence[str]) -> 
     return np.asarray(index.get_indexer(pd.Index(combined[: len(frame)])), dtype=np.int64)
 
 
+def find_narrowest(
+    frame: pd.DataFrame, table: pd.DataFrame, keys: Sequence[str], narrowing: Sequence[str]
+) -> Integers:
+    """As `find_rows`, for a table whose keys `narrowing` hold for all where they are empty.
+
+    A row that names a key beats one that does not, and a later key beats all before it.
+    """
+    named = table[list(narrowing)].notna().to_numpy() @ (1 << np.arange(len(narrowing)))
+    rows = np.full(len(frame), -1)
+    for bits in np.unique(named):
+        chosen = np.flatnonzero(named == bits)
+        own = [key for bit, key in enumerate(narrowing) if bits >> bit & 1]
+        found = find_rows(frame, table.take(chosen), [*keys, *own])
+        rows = np.where(found >= 0, chosen[found], rows)
+    return rows
+
+
 def missing_row(name: str, keys: Sequence[str], labels: Iterable[object]) -> Problem:
     return Problem(f"no row for {describe(keys, labels)}, which is needed; add it", table=name)
 

@@ -52,6 +52,10 @@ def adjust_spectrum(spectrum: pd.DataFrame, radio: pd.DataFrame, ratgs: pd.DataF
     guard_mhz = guard_bands_mhz(operators, floats(market, "guard_band_mhz"))
     traffic_mhz = networks.sum(floats(spectrum, "traffic_mhz") * counted)
     sized_mhz = networks.sum(layer_mhz * counted)
+    unneeded_mhz = np.maximum(minimum_mhz - sharing.max(needed)[sharing.ids], 0) * counted
+    doubled = floats(spectrum, "doubled_mhz") / operators[networks.ids]
+    doubled = deployed_mhz(doubled, minimum_mhz, granularity_mhz)
+    doubled_mhz = networks.sum(sharing.max(doubled)[sharing.ids] * counted) * operators
     return {
         "deployment": spectrum.assign(
             needed_mhz=needed,
@@ -59,6 +63,7 @@ def adjust_spectrum(spectrum: pd.DataFrame, radio: pd.DataFrame, ratgs: pd.DataF
             granularity_mhz=granularity_mhz,
             deployed_mhz=deployed,
             counted=counted,
+            minimum_deployment_mhz=unneeded_mhz * operators[networks.ids],
         ),
         "adjusted": networks.keys.assign(
             operators=operators,
@@ -68,6 +73,7 @@ def adjust_spectrum(spectrum: pd.DataFrame, radio: pd.DataFrame, ratgs: pd.DataF
             deployment_mhz=all_operators_mhz - sized_mhz,
             guard_mhz=guard_mhz,
             unrounded_mhz=networks.sum(layer_mhz * most_needed) + guard_mhz,
+            doubled_mhz=doubled_mhz + guard_mhz,
         ),
     }
 

@@ -52,6 +52,10 @@ def compute_spectrum(capacity: pd.DataFrame, efficiency: pd.DataFrame) -> Frames
         multicast_bps_hz=layers.max(used["multicast_bps_hz"]),
         traffic_mhz=layers.sum(needed_mhz(floats(capacity, "carried_kbps"), bps_hz)),
         spectrum_mhz=layers.sum(needed_mhz(kbps, bps_hz)),  # eq. 38
+        # More users or more use add nothing to a multicast.
+        doubled_mhz=layers.sum(
+            needed_mhz(np.where(multicast, kbps, capacity["doubled_kbps"]), bps_hz)
+        ),
     )
     return {"spectrum": spectrum}
 

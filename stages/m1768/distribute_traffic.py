@@ -11,6 +11,7 @@ from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import (
     Groups,
     codes,
+    find_narrowest,
     floats,
     labelled,
     look_up,
@@ -24,7 +25,15 @@ from specneed.stages.m1768.aggregate_market import DEMAND_KEYS
 from specneed.stages.m1768.schema import labels
 from specneed.stages.m1768.schema import outputs as out
 from specneed.stages.m1768.schema.labels import LAYERS, RATG_SETS
-from specneed.stages.m1768.shares import capable, dense, layer_shares, ratg_sets, widest_layers
+from specneed.stages.m1768.schema.settings import CountingSettings
+from specneed.stages.m1768.shares import (
+    capable,
+    dense,
+    layer_shares,
+    ratg_sets,
+    split_shares,
+    widest_layers,
+)
 
 CELL_KEYS = [CASE, "interval", "teledensity", "ratg", "layer", "direction", "mode"]
 
@@ -57,12 +66,16 @@ def _distribution_ratios(
     coverage: pd.DataFrame,
     radio: pd.DataFrame,
     split: pd.DataFrame,
-    cases: int,
+    mobile_only: bool,
 ) -> tuple[Floats, Floats]:
     """ξ with the axes (demand row, RATG, layer), and each row's unserved share."""
+    tables = (demand, coverage, radio, split)
+    cases = max(int(table[CASE].to_numpy().max(initial=0)) for table in tables) + 1
     case, environment = demand[CASE].to_numpy(), codes(demand["environment"])
     multicast = (demand["mode"] == "multicast").to_numpy()
     could = capable(demand, radio, cases)
+    if mobile_only:  # were the hot spots left, IMT would carry there what radio LANs did
+        could[:, labels.RATG3, :] = could[:, :, labels.HOTSPOT] = False
     covered = dense(coverage, ["environment", "layer"], coverage["coverage_pct"] / 100, cases)
     covered = covered[case, environment]
     rows, layers = np.nonzero(np.isnan(covered) & could.any(axis=1))
@@ -78,26 +91,34 @@ def _distribution_ratios(
     unserved = np.where(sets[:, labels.MACRO] < 0, by_layer[:, labels.MACRO], 0)
     by_layer[(sets < 0) | multicast[:, None]] = 0
 
-    split_pct = np.nan_to_num(dense(split, ["available", "ratg"], split["share_pct"], cases))
-    listed = split_pct.sum(axis=2)[case[:, None], sets] > 0
-    rows, layers = np.nonzero((by_layer > 0) & ~listed)
+    shares, row = (
+        split_shares(split, cases),
+        (case[:, None], sets, codes(demand["direction"])[:, None]),
+    )
+    rows, layers = np.nonzero((by_layer > 0) & (shares.sum(axis=3)[row] == 0))
     refuse(gaps + _gaps("split", case[rows], available=labelled(sets[rows, layers], RATG_SETS)))
-    by_ratg = (split_pct / 100)[case[:, None], sets].transpose(0, 2, 1)
-    ratios = by_ratg * by_layer[:, None, :]
+    ratios = shares[row].transpose(0, 2, 1) * by_layer[:, None, :]
     ratios[multicast] = widest_layers(available[multicast])
     unserved[multicast] = ~available[multicast].any(axis=(1, 2))
     return ratios, unserved
 
 
-def _cell_traffic(flows: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
+def cell_areas_km2(flows: pd.DataFrame, cells: pd.DataFrame) -> Floats:
+    """A of eq. 16: the RATG's own row of `cells`, else the general one."""
+    keys = ["teledensity", "layer"]
+    rows = find_narrowest(flows, cells, keys, ["ratg"])
+    absent = flows[rows < 0]
+    refuse(_gaps("cells", absent[CASE].to_numpy(), **{key: absent[key].array for key in keys}))
+    return floats(cells, "area_km2")[rows]
+
+
+def _cell_traffic(flows: pd.DataFrame) -> pd.DataFrame:
     """Eq. 16, 17 and 19. Multicast is per cell already, so no area applies."""
     flows = flows[codes(flows["ratg"]) <= labels.RATG2]
-    unicast = (flows["mode"] == "unicast").to_numpy()
-    scale = np.ones(len(flows))
-    places = flows.loc[unicast, [CASE, "teledensity", "layer"]]
-    scale[unicast] = floats(look_up(places, cells, ["teledensity", "layer"], "cells"), "area_km2")
+    scale = np.where(flows["mode"] == "multicast", 1, floats(flows, "cell_area_km2"))
     groups = Groups(flows, [*CELL_KEYS, "category"])
     return groups.keys.assign(
+        sessions_per_s=groups.sum(scale * floats(flows, "sessions_per_s")),
         offered_erlang=groups.sum(scale * floats(flows, "erlang")),
         offered_kbps=groups.sum(scale * floats(flows, "kbps")),
     )
@@ -123,6 +144,7 @@ def _balance(demand: pd.DataFrame, kbps: Floats, ratios: Floats, unserved: Float
         ratg2_kbps_per_km2=groups.sum(offered * by_ratg[:, labels.RATG2]),
         offloaded_kbps_per_km2=groups.sum(offered * by_ratg[:, labels.RATG3 :].sum(axis=1)),
         unserved_kbps_per_km2=groups.sum(offered * unserved),
+        cell_area_km2=groups.max(demand["cell_area_km2"]),
     )
 
 
@@ -147,10 +169,11 @@ def distribute_traffic(
     cells: pd.DataFrame,
     radio: pd.DataFrame,
     split: pd.DataFrame,
+    settings: CountingSettings,
 ) -> Frames:
-    tables = (demand, coverage, radio, split)
-    cases = max(int(table[CASE].to_numpy().max(initial=0)) for table in tables) + 1
-    ratios, unserved_share = _distribution_ratios(demand, coverage, radio, split, cases)
+    ratios, unserved_share = _distribution_ratios(
+        demand, coverage, radio, split, settings.mobile_only
+    )
     users = np.where(demand["mode"] == "multicast", 1, floats(demand, "users_per_km2"))
     sessions_per_s = arrivals_per_s(users, floats(demand, "sessions_per_hour"))
     erlang = offered_erlang(sessions_per_s, floats(demand, "duration_s"))
@@ -165,16 +188,23 @@ def distribute_traffic(
         ratg=labelled(ratgs, labels.RATGS),
         layer=labelled(layers, LAYERS),
         share_pct=100 * shares,
-        erlang=shares * erlang[rows],  # eq. 15
+        sessions_per_s=shares * sessions_per_s[rows],  # eq. 15
+        erlang=shares * erlang[rows],
         kbps=shares * kbps[rows],
     )
+    sized = (ratgs <= labels.RATG2) & (flows["mode"] == "unicast").to_numpy()
+    area_km2, widest_km2 = np.zeros(len(flows)), np.zeros(len(demand))
+    area_km2[sized] = cell_areas_km2(
+        flows.loc[sized, [CASE, "teledensity", "ratg", "layer"]], cells
+    )
+    np.maximum.at(widest_km2, rows, area_km2)
     unserved = keys.assign(unserved_pct=100 * unserved_share)[unserved_share > 0]
     return {
         "distribution": flows,
-        "traffic": _cell_traffic(flows, cells),
+        "traffic": _cell_traffic(flows.assign(cell_area_km2=area_km2)),
         "offloaded": _offloaded(flows),
         "unserved": unserved,
-        "balance": _balance(keys, kbps, ratios, unserved_share),
+        "balance": _balance(keys.assign(cell_area_km2=widest_km2), kbps, ratios, unserved_share),
         NOTES: notes(_unserved_notes(unserved)),
     }
 
@@ -191,5 +221,6 @@ DISTRIBUTE_TRAFFIC = Step(
     },
     outputs=(out.DISTRIBUTION, out.TRAFFIC, out.OFFLOADED, out.UNSERVED, out.BALANCE),
     per=PLACE,
+    settings=CountingSettings,
     equations="9-19",
 )

@@ -46,6 +46,15 @@ def capable(demand: pd.DataFrame, radio: pd.DataFrame, cases: int) -> Flags:
     return at_most(needed_kbps, limits_kbps[multicast.astype(int), case])
 
 
+def split_shares(split: pd.DataFrame, cases: int) -> Floats:
+    """Table 16 as fractions, with the axes (case, set, direction, RATG); 0 where it has no row."""
+    general, own = (split[split["direction"].isna() == each] for each in (True, False))
+    for_both = dense(general, ["available", "ratg"], general["share_pct"], cases)[:, :, None]
+    for_one = dense(own, ["available", "direction", "ratg"], own["share_pct"], cases)
+    has_none = np.isnan(for_one).all(axis=3, keepdims=True)
+    return np.nan_to_num(np.where(has_none, for_both, for_one)) / 100
+
+
 def ratg_sets(available: Flags) -> Integers:
     """Phase 2: the row of table 16 for each demand row and layer, or -1 if no RATG serves it."""
     bits = sum(available[:, ratg].astype(np.int8) << ratg for ratg in range(4))

@@ -11,7 +11,6 @@ from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import Flags, Floats, Integers, ceiling
 from specneed.stages.m1768.distribute_traffic import CELL_KEYS
 from specneed.stages.m1768.schema import outputs as out
-from specneed.stages.m1768.schema.labels import CATEGORIES
 from specneed.stages.m1768.schema.settings import CapacitySettings
 from specneed.stages.teletraffic.kaufman_roberts import fewest_channels, load_compiled_solver
 from specneed.stages.teletraffic.priority_queue import capacity_for_delay_bps
@@ -29,6 +28,15 @@ def call_widths(bit_rate_kbps: Floats, channel_kbps: float) -> Floats:
 def packets_per_s(load_bps: Floats, packet_bits: Floats) -> Floats:
     """Eq. 27: λ_n = T_n / s_n, in packets per second."""
     return load_bps / packet_bits
+
+
+def most_channels_if_doubled(channels: Floats, carried: Floats, widest: Floats) -> Floats:
+    """An upper estimate of κ for twice the traffic, which spares solving eq. 25 again.
+
+    The busy channels double, their spread grows by √2, and one more call may have to fit.
+    """
+    estimate = 2 * carried + np.sqrt(2) * (channels - carried) + widest
+    return np.asarray(np.minimum(estimate, 2 * channels))
 
 
 def _refuse_beyond_limits(cells: Groups, busy_channels: Floats, widest: Floats) -> None:
@@ -76,23 +84,26 @@ def _circuit(
 def _packet_kbps(
     traffic: pd.DataFrame, cells: Groups, rows: Flags, targets: pd.DataFrame
 ) -> Floats:
-    """C_n of each row, or NaN. Priority follows the category's number."""
+    """C_n of each row, or NaN; and beneath it the same for twice the traffic."""
     cell, category = cells.ids[rows], codes(traffic["category"])[rows]
     load_bps = 1000 * floats(traffic, "offered_kbps")[rows]
-    packet_bits, moment_bits2, delay_s = (
+    packet_bits, moment_bits2, delay_s, priority = (
         floats(targets, name)[rows]
-        for name in ("packet_mean_bits", "packet_moment_bits2", "delay_s")
+        for name in ("packet_mean_bits", "packet_moment_bits2", "delay_s", "priority")
     )
-    loads_bps = np.zeros((cells.count, len(CATEGORIES) + 1))
-    loads_bps[cell, category + 1] = load_bps
-    higher_bps = loads_bps.cumsum(axis=1)[cell, category]
+    levels, level = np.unique(
+        np.where(np.isnan(priority), category + 1, priority), return_inverse=True
+    )
+    loads_bps = np.zeros((cells.count, len(levels) + 1))
+    np.add.at(loads_bps, (cell, level + 1), load_bps)
+    level_bps, higher_bps = loads_bps[cell, level + 1], loads_bps.cumsum(axis=1)[cell, level]
     own_moments = packets_per_s(load_bps, packet_bits) * moment_bits2
     moments = np.bincount(cell, own_moments).astype(np.float64)[cell]
-    needed_kbps = np.full(len(rows), np.nan)
-    needed_kbps[rows] = (
-        capacity_for_delay_bps(load_bps, higher_bps, moments, packet_bits, delay_s) / 1000
-    )
-    return needed_kbps
+    needed_bps = np.full((2, len(rows)), np.nan)
+    for times, needed in enumerate(needed_bps, start=1):
+        loads = times * level_bps, times * higher_bps, times * moments
+        needed[rows] = capacity_for_delay_bps(*loads, packet_bits, delay_s)
+    return needed_bps / 1000
 
 
 def size_capacity(
@@ -106,8 +117,10 @@ def size_capacity(
     channels, widths, blocking = _circuit(
         traffic, cells, circuit, floats(targets, "blocking_pct") / 100, settings.channel_kbps
     )
-    packet_kbps = _packet_kbps(traffic, cells, ~circuit, targets)
-    carried_kbps = floats(traffic, "offered_kbps") * (1 - np.nan_to_num(blocking))
+    packet_kbps, doubled_kbps = _packet_kbps(traffic, cells, ~circuit, targets)
+    admitted, call = 1 - np.nan_to_num(blocking), np.nan_to_num(widths)
+    busy = cells.sum(floats(traffic, "offered_erlang") * admitted * call)
+    doubled_channels = most_channels_if_doubled(channels.astype(float), busy, cells.max(call))
     return {
         "requirements": traffic.assign(
             width_channels=widths, blocking_pct=100 * blocking, packet_kbps=packet_kbps
@@ -116,7 +129,9 @@ def size_capacity(
             channels=channels,
             circuit_kbps=channels * settings.channel_kbps,  # eq. 26
             packet_kbps=cells.max(np.where(circuit, 0, packet_kbps)),  # eq. 29
-            carried_kbps=cells.sum(carried_kbps),
+            carried_kbps=cells.sum(floats(traffic, "offered_kbps") * admitted),
+            doubled_kbps=doubled_channels * settings.channel_kbps
+            + cells.max(np.where(circuit, 0, doubled_kbps)),
         ),
     }
 

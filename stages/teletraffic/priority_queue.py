@@ -12,8 +12,9 @@ def capacity_for_delay_bps(
 ) -> Floats:
     """C_n in bit/s: the one root of eq. 30 that is stable (eq. 33).
 
-    `own_bps` is λ_n s_n, `higher_bps` is the load of the classes served before it, and `moments`
-    is the sum of λ_i s_i^(2) over all classes, in bit²/s.
+    `own_bps` is the load of the class's priority level, which is λ_n s_n if it is alone there.
+    `higher_bps` is the load of the levels served before it, and `moments` is the sum of
+    λ_i s_i^(2) over all classes, in bit²/s.
 
     Eq. 30 is solved for the spare capacity, since the cubic of eq. 31 loses its digits when the
     load is close to the capacity. The delay is convex and falling in it, so Newton's method

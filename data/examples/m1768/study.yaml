@@ -2,6 +2,7 @@ method: m1768
 title: An invented country, 2027-2033
 channel_kbps: 16
 fsu_margin: 1
+mobile_only: false  # this market includes Wi-Fi's traffic; true if yours is counted by operators
 inputs:
   market: market.csv
 sources:

@@ -6,7 +6,6 @@ simulation:
   deployment: macro_urban
   link: downlink  # its efficiency stands for both directions; the downlink has most traffic
   snapshots: 100
-  load: {pct: 100}  # M.1768 sizes for the busiest interval
 set.cells.dense_urban.macro.area_km2: 0.072
 set.coverage.SE1.hotspot.coverage_pct: 30
 inputs:
@@ -25,4 +24,3 @@ sources:
   simulation_interferers: Invented. Three transmitters around the city, in IMT's own channel
   set.cells.dense_urban.macro.area_km2: One sector of the simulated sites, which are 500 m apart
   set.coverage.SE1.hotspot.coverage_pct: Invented
-  simulation.load: Our choice, a fully loaded network

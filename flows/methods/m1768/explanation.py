@@ -1,6 +1,7 @@
 """Traces an M.1768 total back to the market."""
 
-from specneed.flows.presenting.formatting import number
+from specneed.flows.methods.m1768.origins import explain_origin, four, habits
+from specneed.flows.methods.m1768.summary import TITLES
 from specneed.flows.presenting.trace import Explanation, Part
 from specneed.flows.presenting.view import Row, View, largest
 from specneed.pipeline.schema.labels import place
@@ -37,14 +38,11 @@ def _explain_traffic(view: View, traffic: Row, out: Explanation) -> None:
             share["share_pct"] / 100 * users * row["sessions_per_hour"] * row["duration_s"] / 3600
         )
         total_kbps += erlang * row["bit_rate_kbps"]
-        detail = (
-            f"{number(share['share_pct'])} % of {f'{number(users)} users/km² × ' * unicast}"
-            f"{number(row['sessions_per_hour'])} sessions/h × {number(row['duration_s'])} s ×"
-            f" {number(row['bit_rate_kbps'])} kbit/s"
-        )
+        detail = f"{four(share['share_pct'])} % of {habits(row, unicast)}"
         unit = "kbit/s/km²" if unicast else "kbit/s"
         kbps = erlang * row["bit_rate_kbps"]
-        out.add(6, "1-15", f"from {row['environment']}", kbps, unit, detail)
+        out.add(6, "1-15", f"from {TITLES.place(row, 'environment')}", kbps, unit, detail)
+        explain_origin(view, row, out)
     if unicast:
         out.add(6, "16", "cell area", traffic["offered_kbps"] / total_kbps, "km²")
 
@@ -58,22 +56,26 @@ def _explain_cell(view: View, cell: Row, out: Explanation, down_to_demand: bool)
         if not categories:
             continue
         offered = [row for row in traffic if row["category"] in categories]
-        detail = f"for {number(sum(row['offered_kbps'] for row in offered))} kbit/s offered; "
+        detail = f"for {four(sum(row['offered_kbps'] for row in offered))} kbit/s offered; "
         if switching == "circuit":
             worst = largest(categories.values(), "blocking_pct")
             detail += (
-                f"{cell['channels']} channels, at which {worst['category']} is blocked most,"
+                f"{cell['channels']} channels, at which {TITLES.place(worst, 'category')} is"
+                " blocked most,"
                 f" {worst['blocking_pct']:.3g} %"
             )
         else:
-            detail += f"set by the delay of {largest(categories.values(), marker)['category']}"
+            detail += (
+                "set by the delay of"
+                f" {TITLES.place(largest(categories.values(), marker), 'category')}"
+            )
         kbps = cell[f"{switching}_kbps"]
         equation = "25, 26" if switching == "circuit" else "29, 30"
         out.add(4, equation, f"{name}, {switching}", kbps, "kbit/s", detail)
         if down_to_demand and kbps == max(cell["circuit_kbps"], cell["packet_kbps"]):
             most = largest(offered, "offered_kbps")
-            quantity = f"{most['category']}, the largest category"
-            erlang = f"{number(most['offered_erlang'])} Erl"
+            quantity = TITLES.place(most, "category")
+            erlang = f"the largest category; {four(most['offered_erlang'])} Erl"
             out.add(5, "17-19", quantity, most["offered_kbps"], "kbit/s", erlang)
             _explain_traffic(view, most, out)
 
@@ -85,8 +87,8 @@ def _explain_efficiency(view: View, layer: Row, out: Explanation, level: int) ->
     for row in view.rows("replaced_efficiency", **_labels(layer, (*_NETWORK, "layer"))):
         detail = (
             f"{row['link']}, {view.settings['simulation']['snapshots']:,} snapshots;"
-            f" {number(row['alone_bps_hz'])} without interferers; it replaces the input's"
-            f" {number(row['given_bps_hz'])}"
+            f" {four(row['alone_bps_hz'])} without interferers; it replaces the input's"
+            f" {four(row['given_bps_hz'])}"
         )
         out.add(level, "M.2101", "simulated efficiency", row["used_bps_hz"], "bit/s/Hz", detail)
 
@@ -95,7 +97,7 @@ def _explain_layer(view: View, layer: Row, out: Explanation) -> None:
     own = _labels(layer, (*_NETWORK, "layer"))
     (spectrum,) = view.rows("spectrum", **own)
     quotients = [
-        f"{number(spectrum[f'{mode}_kbps'])} kbit/s {mode} / {number(spectrum[f'{mode}_bps_hz'])}"
+        f"{four(spectrum[f'{mode}_kbps'])} kbit/s {mode} / {four(spectrum[f'{mode}_bps_hz'])}"
         " bit/s/Hz"
         for mode in ("unicast", "multicast")
         if spectrum[f"{mode}_kbps"]
@@ -116,20 +118,25 @@ def _explain_network(view: View, network: Row, out: Explanation, equation: str) 
     """One RATG in one interval and teledensity."""
     layers = view.rows("deployment", **_labels(network, _NETWORK))
     counted = [layer for layer in layers if layer["counted"]]
-    summands = " + ".join(number(layer["deployed_mhz"]) for layer in counted)
+    summands = " + ".join(four(layer["deployed_mhz"]) for layer in counted)
     detail = (
-        f"{network['operators']} operators × ({summands}) + {number(network['guard_mhz'])} of guard"
-        f" bands; {place(network, 'region', 'interval', 'teledensity')}"
+        f"{network['operators']} operators × ({summands}) + {four(network['guard_mhz'])} of guard"
+        f" bands; {TITLES.place(network, 'region', 'interval', 'teledensity')}"
     )
-    out.add(1, equation, network["ratg"], network["spectrum_mhz"], "MHz", detail)
+    out.add(1, equation, TITLES.place(network, "ratg"), network["spectrum_mhz"], "MHz", detail)
     for layer in layers:
         detail = (
-            f"needs {number(layer['needed_mhz'])}; at least {number(layer['min_deployment_mhz'])},"
-            f" then in steps of {number(layer['granularity_mhz'])}"
+            f"needs {four(layer['needed_mhz'])}; at least {four(layer['min_deployment_mhz'])},"
+            f" then in steps of {four(layer['granularity_mhz'])}"
             + ("" if layer["counted"] else "; not counted, as it reuses another layer's (eq. 41)")
         )
         out.add(
-            2, "39, 40", f"{layer['layer']}, per operator", layer["deployed_mhz"], "MHz", detail
+            2,
+            "39, 40",
+            f"{TITLES.place(layer, 'layer')}, per operator",
+            layer["deployed_mhz"],
+            "MHz",
+            detail,
         )
         if layer is largest(counted, "needed_mhz"):
             _explain_layer(view, layer, out)
@@ -153,7 +160,7 @@ def _explain_term(view: View, peak: Row, out: Explanation) -> None:
         _explain_network(view, network, out, "41-51")
     out.parts += [Part(term, name, peak[column]) for column, name in _PARTS.items()]
     if peak["fsu_margin_mhz"]:
-        detail = f"fsu_margin is {number(view.settings['fsu_margin'])}"
+        detail = f"fsu_margin is {four(view.settings['fsu_margin'])}"
         out.add(1, "45", "FSU margin", peak["fsu_margin_mhz"], "MHz", detail)
         out.parts.append(Part(term, "FSU margin", peak["fsu_margin_mhz"]))
 
@@ -178,7 +185,9 @@ def explain(view: View) -> Explanation:
     out = Explanation()
     over = "intervals and teledensities" if view.region else "intervals, teledensities and regions"
     detail = f"each term at its largest over {over}" if peaks else "RATG1 and 2 have no traffic"
-    quantity = ", ".join(filter(None, [scope, place(total, "region", "year")]))
+    quantity = ", ".join(
+        filter(None, [TITLES.label("scope", scope), place(total, "region", "year")])
+    )
     out.add(0, _EQUATION_OF_SCOPE[scope], quantity, total["spectrum_mhz"], "MHz", detail)
     for peak in peaks:
         _explain_term(view, peak, out)

@@ -1,5 +1,6 @@
 """Recommendation ITU-R M.1768-1: spectrum for terrestrial IMT."""
 
+from specneed.pipeline.schema.corrections import Correction
 from specneed.pipeline.schema.headline import Headline
 from specneed.pipeline.schema.method import Block, Method
 from specneed.stages.m1768.adjust_spectrum import ADJUST_SPECTRUM
@@ -16,6 +17,7 @@ from specneed.stages.m1768.market.calibrate_market import (
 )
 from specneed.stages.m1768.market.derive_market import DERIVE_MARKET
 from specneed.stages.m1768.market.project_usage import PROJECT_USAGE
+from specneed.stages.m1768.plausibility import CHECK_USAGE
 from specneed.stages.m1768.schema import inputs
 from specneed.stages.m1768.schema import volume_tables as volume
 from specneed.stages.m1768.schema.settings import M1768Settings
@@ -34,7 +36,7 @@ _TO_SPECTRUM = (
 CORE_STEPS = (*_TO_SPECTRUM, TOTAL_SPECTRUM)  # eq. 1-53 alone, for use inside another method
 STEPS = (*MAKE_MARKET, *_TO_SPECTRUM, AGGREGATE_SPECTRUM)
 # The checks do not depend on the number of sessions, so they need no calibrated market.
-CHECKS = (*MAKE_MARKET[:-1], *CHECK_PARAMETERS)
+CHECKS = (*MAKE_MARKET[:-1], CHECK_USAGE, *CHECK_PARAMETERS)
 
 SIMULATION = Block(
     "simulation", "m2101", "simulation_layers", "specneed.flows.methods.m1768.simulated"
@@ -50,13 +52,34 @@ METHOD = Method(
     headline=Headline(
         unrounded="unrounded_mhz",
         where={"scope": "total"},
-        beside=("unrounded_mhz",),
+        parts="by_region",
         across="scope",
+        beside=("unrounded_mhz", "minimum_deployment_pct", "minimum_deployment_layer"),
+        traffic=(
+            "scale.calibration.pb_per_month",
+            "scale.usage.gb_per_subscriber_month",
+            "scale.market.users_per_km2",
+        ),
+        fixed=(
+            "first_year",
+            "last_year",
+            "available_mhz",
+            "plausibility",
+            "categories.priority",
+            "seed",
+            "snapshots",
+        ),
     ),
-    traffic_keys=(
-        "scale.calibration.pb_per_month",
-        "scale.usage.gb_per_subscriber_month",
-        "scale.market.users_per_km2",
+    corrections=(
+        Correction(
+            name="shared-ground",
+            text=(
+                "The TB per km² were those of one environment. The environments of a teledensity"
+                " share their ground, so theirs now add up. No MHz change."
+            ),
+            tables=("plausibility",),
+            kinds=("run",),
+        ),
     ),
     review=review_study,
     one_of=(("market", "usage"),),

@@ -3,16 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from specneed.flows.methods.m1768.summary import TITLES
 from specneed.flows.presenting.blocks import Block, Chart, Section, Sheet, Text
 from specneed.flows.presenting.charts import MOST_BARS, Mark, bars, curves
 from specneed.flows.presenting.derivation import derivation
-from specneed.flows.presenting.drawing import COLOURS, INK
-from specneed.flows.presenting.formatting import number
+from specneed.flows.presenting.formatting import earned, number
 from specneed.flows.presenting.sheets import table_sheet
 from specneed.flows.presenting.summary import Subject
 from specneed.flows.presenting.view import Row, View, largest
 from specneed.pipeline.runs.stored import read_table
-from specneed.pipeline.schema.labels import place
 from specneed.stages.common.rounding import at_most
 from specneed.stages.m1768.schema.labels import IMT_RATGS, LAYERS, TERMS_OF_SCOPE
 
@@ -39,9 +38,9 @@ def spectrum(view: View, year: int) -> Section:
     if len(years) > MOST_BARS:
         series["total"] = [row["spectrum_mhz"] for row in result if row["scope"] == "total"]
         lines = {name: (years, values) for name, values in series.items()}
-        svg = curves(lines, "Year", "MHz", y_mark=mark, points=True, ylim=(0, None))
+        svg = curves(lines, "Year", "Spectrum, MHz", y_mark=mark, points=True, ylim=(0, None))
     else:
-        svg = bars([each or "any year" for each in years], series, "MHz", mark)
+        svg = bars([each or "any year" for each in years], series, "Spectrum, MHz", mark)
     blocks: list[Block] = [Chart("By year and RATG, without flexible spectrum use (eq. 52)", svg)]
     rows = view.rows("by_region", year=year)
     totals = sorted((r for r in rows if r["scope"] == "total"), key=lambda r: -r["spectrum_mhz"])
@@ -49,13 +48,13 @@ def spectrum(view: View, year: int) -> Section:
     if len(totals) > 1:
         regions = [row["region"] for row in totals[:MOST_BARS]]
         which = f"The {MOST_BARS} that need most" if len(totals) > MOST_BARS else "By region"
-        svg = bars(regions, _by_ratg(rows, "region", regions), "MHz", mark)
+        svg = bars(regions, _by_ratg(rows, "region", regions), "Spectrum, MHz", mark)
         blocks.append(
             Chart(which + f" of {len(totals):,} regions" * (len(totals) > MOST_BARS) + when, svg)
         )
     if len(totals) > MOST_BARS:
         ranked = {"": (range(1, len(totals) + 1), [row["spectrum_mhz"] for row in totals])}
-        svg = curves(ranked, "Rank of the region", "MHz", y_mark=mark, ylim=(0, None))
+        svg = curves(ranked, "Rank of the region", "Spectrum, MHz", y_mark=mark, ylim=(0, None))
         blocks.append(Chart(f"All {len(totals):,} regions{when}", svg))
     if len(totals) > 1:
         blocks.append(
@@ -72,10 +71,14 @@ def spectrum(view: View, year: int) -> Section:
 def _shares_chart(caption: str, kbps: dict[str, dict[str, float]], names: list[str]) -> Chart:
     """`kbps` is by environment, then by name."""
     sums = {environment: sum(each.values()) for environment, each in kbps.items()}
-    labels = [f"{name}: {number(float(f'{each / 1000:.3g}'))}" for name, each in sums.items()]
-    series = {name: [100 * kbps[e].get(name, 0) / sums[e] for e in kbps] for name in names}
-    colours = [*COLOURS[: len(names) - 1], INK]  # the last is what is unserved
-    svg = bars(labels, series, "% of the traffic", with_sums=False, colours=colours)
+    labels = [
+        f"{TITLES.label('environment', name)}: {earned(each / 1000)}" for name, each in sums.items()
+    ]
+    series = {
+        TITLES.label("layer", name): [100 * kbps[e].get(name, 0) / sums[e] for e in kbps]
+        for name in names
+    }
+    svg = bars(labels, series, "Share of the traffic, %", with_sums=False)
     return Chart(caption, svg)
 
 
@@ -103,7 +106,7 @@ def _traffic(view: View, where: Row) -> Iterator[Block]:
     if not balance:
         yield Text("There is no unicast traffic where the result is set.")
         return
-    there = place(where, *where)
+    there = TITLES.place(where, *where)
     yield Text(
         f"Unicast traffic where the largest term of the result is set{f': {there}' * bool(there)}."
         " Beside each service environment stands its traffic in Mbit/s per km². RATG3's traffic"
@@ -136,7 +139,7 @@ def plausibility(view: View) -> Section:
         for row in implied.sort_by([(column, "descending")]).slice(0, 1).to_pylist():
             limit = assumed.get(f"max_{column}")
             verdict = "" if limit is None else "within" if at_most(row[column], limit) else "ABOVE"
-            where = place(row, "environment", "region", "year") if row[column] else ""
+            where = TITLES.place(row, "environment", "region", "year") if row[column] else ""
             rows.append([words, row[column], limit, verdict, where, row["busy_hour_pct"]])
     caption = (
         "Unicast traffic that the market implies, if its busiest interval is the busy hour of"

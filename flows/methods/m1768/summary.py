@@ -1,66 +1,108 @@
-"""The answer of an M.1768 run in brief."""
+"""The answer of an M.1768 run in brief, and what decided it."""
 
+from collections import Counter
 from collections.abc import Iterator
 
+from specneed.flows.methods.m1768.flow import METHOD
 from specneed.flows.presenting.blocks import Tile
-from specneed.flows.presenting.formatting import number
+from specneed.flows.presenting.formatting import amount, earned, number
 from specneed.flows.presenting.summary import Summary
-from specneed.flows.presenting.view import View, largest
+from specneed.flows.presenting.view import Row, View, largest
 from specneed.pipeline.runs.stored import read_table
+from specneed.pipeline.schema.titles import Titles
+
+TITLES = Titles(METHOD)
 
 
-def _sufficiency_tiles(view: View) -> Iterator[Tile]:
-    rows = view.rows("sufficiency", scope="total") if "sufficiency" in view.run.tables else []
-    if not rows:
-        return
+def _percent(pct: float) -> str:
+    """Whole, but never 0 or 100 unless it is."""
+    return earned(pct, against=100 if pct > 50 else 0, error=5)
+
+
+def _sufficiency_tiles(rows: list[Row]) -> Iterator[Tile]:
     worst = min(rows, key=lambda row: row["surplus_mhz"])
     when = f" in {worst['year']}" * bool(worst["year"])
     against = f"{when}, of {number(worst['available_mhz'])} MHz available"
     if worst["surplus_mhz"] >= 0:
-        yield Tile(number(worst["surplus_mhz"]), "MHz", f"surplus{against}", "good")
+        yield Tile(earned(worst["surplus_mhz"]), "MHz", f"surplus{against}", "good")
         return
-    yield Tile(number(-worst["surplus_mhz"]), "MHz", f"shortfall{against}", "bad")
+    yield Tile(earned(-worst["surplus_mhz"]), "MHz", f"shortfall{against}", "bad")
     if len(rows) > 1:
         first = min(row["year"] for row in rows if row["surplus_mhz"] < 0)
         yield Tile(str(first), "", "first year of shortage", "bad")
 
 
-def _shortage(view: View) -> Iterator[str]:
-    rows = view.rows("sufficiency", scope="total") if "sufficiency" in view.run.tables else []
-    if rows:
-        short = [row["year"] for row in rows if row["surplus_mhz"] < 0]
-        verdict = f"first falls short in {short[0] or 'the year studied'}" if short else "suffices"
-        margins = ", ".join(
-            f"{row['year'] or 'total'}: {'surplus' if row['surplus_mhz'] >= 0 else 'shortfall'}"
-            f" {number(abs(row['surplus_mhz']))}"
-            for row in rows
+def _shortage(rows: list[Row]) -> str:
+    short = [row["year"] for row in rows if row["surplus_mhz"] < 0]
+    verdict = f"first falls short in {short[0] or 'the year studied'}" if short else "suffices"
+    margins = ", ".join(
+        f"{row['year'] or 'total'}: {'surplus' if row['surplus_mhz'] >= 0 else 'shortfall'}"
+        f" {earned(abs(row['surplus_mhz']))}"
+        for row in rows
+    )
+    return f"The available {number(rows[0]['available_mhz'])} MHz {verdict} ({margins})."
+
+
+def _minimums(view: View, total: Row, totals: list[Row]) -> Iterator[str]:
+    by_layer: Counter[str] = Counter()
+    for row in view.rows("minimum_deployment", year=total["year"], scope="total"):
+        by_layer[TITLES.label("layer", row["layer"])] += row["minimum_deployment_mhz"]
+    if by_layer:
+        layers = ", ".join(f"{layer} {amount(mhz, 'MHz')}" for layer, mhz in by_layer.most_common())
+        yield (
+            "Minimum deployment is what operators deploy beyond their need, since no less can be:"
+            f" {layers}."
         )
-        yield f"The available {number(rows[0]['available_mhz'])} MHz {verdict} ({margins})."
+    most = largest(totals, "minimum_deployment_pct")
+    if most["minimum_deployment_pct"] > total["minimum_deployment_pct"] + 1:
+        layer = TITLES.label("layer", most["minimum_deployment_layer"])
+        yield (
+            f"The share of minimum deployment is highest in {most['year']}:"
+            f" {_percent(most['minimum_deployment_pct'])} %, above all in the {layer} layer."
+        )
 
 
 def _plausibility(view: View) -> Iterator[str]:
-    import pyarrow.compute as pc
-
     implied = read_table(view.run, "plausibility", {"scenario": view.scenario})
     if not implied.num_rows:
         return
-    most = {name: pc.max(implied[name]).as_py() for name in implied.column_names[-6:]}
-    least_pct = pc.min(implied["busy_hour_pct"]).as_py()
-    least = f"{least_pct:g}-" if least_pct < most["busy_hour_pct"] else ""
+
+    def most(column: str) -> float:
+        return float(implied[column].to_numpy().max())
+
+    least_pct = implied["busy_hour_pct"].to_numpy().min()
+    least = f"{least_pct:g}-" if least_pct < most("busy_hour_pct") else ""
     yield (
-        f"The market implies up to {most['gb_per_user_month']:,.1f} GB per user and month and"
-        f" {most['tb_per_km2_month']:,.1f} TB per km² and month, with up to"
-        f" {most['offloaded_pct']:.0f} % offloaded and {most['unserved_pct']:.3g} % unserved"
-        f" (busy hour {least}{most['busy_hour_pct']:g} % of a day;"
-        f" {most['days_per_month']:g} days a month)."
+        f"The market implies up to {earned(most('gb_per_user_month'))} GB per user and month and"
+        f" {float(earned(most('tb_per_km2_month'))):,g} TB per km² and month, with up to"
+        f" {most('offloaded_pct'):.0f} % offloaded and {most('unserved_pct'):.3g} % unserved"
+        f" (busy hour {least}{most('busy_hour_pct'):g} % of a day;"
+        f" {most('days_per_month'):g} days a month)."
     )
+    if view.settings.get("mobile_only"):
+        yield "The traffic is that of mobile networks alone, so none goes to Wi-Fi or to hot spots."
+    elif most("offloaded_pct") and view.settings["inputs"].keys() & {"usage", "calibration"}:
+        yield (
+            "If your volumes count mobile networks alone, as operators' statistics do, nothing"
+            " may be offloaded: set mobile_only=true."
+        )
 
 
 def summarise(view: View) -> Summary:
-    total = largest(view.rows("result", scope="total"), "spectrum_mhz")
+    totals = view.rows("result", scope="total")
+    total = largest(totals, "spectrum_mhz")
     when = f" in {total['year']}" * bool(total["year"])
-    return Summary(
-        f"Terrestrial IMT needs {number(total['spectrum_mhz'])} MHz{when}.",
-        tiles=list(_sufficiency_tiles(view)),
-        remarks=[*_shortage(view), *_plausibility(view)],
-    )
+    sentence = f"Terrestrial IMT needs {amount(total['spectrum_mhz'], 'MHz')}{when}"
+    tiles, remarks = [], []
+    if "sufficiency" in view.run.tables and (margins := view.rows("sufficiency", scope="total")):
+        tiles += _sufficiency_tiles(margins)
+        remarks.append(_shortage(margins))
+    if "minimum_deployment" in view.run.tables and total["spectrum_mhz"]:
+        share, brought = "none", ""
+        if layer := total["minimum_deployment_layer"]:
+            share = f"{_percent(total['minimum_deployment_pct'])} %"
+            brought = f", above all in the {TITLES.label('layer', layer)} layer"
+            tiles.append(Tile(share[:-2], "%", f"is minimum deployment{brought}"))
+        sentence += f"; {share} of that is minimum deployment{brought}"
+        remarks += _minimums(view, total, totals)
+    return Summary(f"{sentence}.", tiles=tiles, remarks=[*remarks, *_plausibility(view)])

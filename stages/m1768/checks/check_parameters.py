@@ -14,11 +14,13 @@ from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import NOISE, Flags
 from specneed.stages.m1768.aggregate_market import aggregate_market
 from specneed.stages.m1768.compute_spectrum import efficiencies
-from specneed.stages.m1768.distribute_traffic import distribute_traffic
+from specneed.stages.m1768.distribute_traffic import cell_areas_km2, distribute_traffic
 from specneed.stages.m1768.schema import labels
 from specneed.stages.m1768.schema.inputs import PARAMETERS, wrong_split_sum
+from specneed.stages.m1768.schema.settings import CountingSettings
 from specneed.stages.m1768.shares import dense
 
+_NARROWED_BY = {"cells": "ratg", "split": "direction"}
 _Found = list[tuple[int, Problem]]
 # Sliced by its one column, so that a case without a row is no case of the next check.
 GAPS = Table(
@@ -31,20 +33,20 @@ GAPS = Table(
 
 def check_split(market: pd.DataFrame, split: pd.DataFrame) -> Frames:
     """The shares of each set of RATGs add up to 100 %. `market` only says which cases exist."""
-    sets = Groups(split, [CASE, "available"])
+    sets = Groups(split, [CASE, "available", "direction"])
     totals = sets.keys.assign(total=sets.sum(split["share_pct"]), row=sets.min(split[ROW]))
     wrong = totals[np.abs(totals["total"] - 100) > 100 * NOISE]
     refuse(
         (
             case,
             Problem(
-                wrong_split_sum(name, total),
+                wrong_split_sum(name if pd.isna(direction) else f"{name}, {direction},", total),
                 table="split",
                 row=int(row),
                 column="share_pct",
             ),
         )
-        for case, name, total, row in wrong.itertuples(index=False)
+        for case, name, direction, total, row in wrong.itertuples(index=False)
     )
     return {}
 
@@ -70,7 +72,10 @@ def _complete(tables: Frames, cases: int) -> Flags:
     """Which cases have every parameter row that any traffic could need."""
 
     def present(name: str, *keys: str) -> Flags:
-        return ~np.isnan(dense(tables[name], keys, 0, cases))
+        table = tables[name]
+        if name in _NARROWED_BY:  # a narrowed row leaves the others uncovered
+            table = table[table[_NARROWED_BY[name]].isna()]
+        return ~np.isnan(dense(table, keys, 0, cases))
 
     imt = len(labels.IMT_RATGS)
     unicast_sets = ["4" not in each for each in labels.RATG_SETS]
@@ -105,6 +110,7 @@ def _stand_in_cells(cases: int) -> pd.DataFrame:
     return pd.DataFrame({CASE: case}).assign(
         teledensity=labelled(teledensity, labels.TELEDENSITIES),
         layer=labelled(layer, labels.LAYERS),
+        ratg=None,
         area_km2=1.0,
     )
 
@@ -115,7 +121,9 @@ def find_gaps(market: pd.DataFrame, **tables: pd.DataFrame) -> Frames:
     return {GAPS.name: pd.DataFrame({CASE: incomplete, "incomplete": True})}
 
 
-def check_needed_rows(gaps: pd.DataFrame, market: pd.DataFrame, **tables: pd.DataFrame) -> Frames:
+def check_needed_rows(
+    gaps: pd.DataFrame, market: pd.DataFrame, settings: CountingSettings, **tables: pd.DataFrame
+) -> Frames:
     """A missing parameter row is a fault only if traffic needs it, which steps 1 and 2 tell."""
     cases = len(gaps)
     found: _Found = []
@@ -131,9 +139,10 @@ def check_needed_rows(gaps: pd.DataFrame, market: pd.DataFrame, **tables: pd.Dat
             _stand_in_cells(cases),
             tables["radio"],
             tables["split"],
+            settings,
         )["traffic"]
-        unicast = traffic[traffic["mode"] == "unicast"]
-        found += missing_rows(unicast, tables["cells"], ["teledensity", "layer"], "cells")
+        with _collecting(found):
+            cell_areas_km2(traffic[traffic["mode"] == "unicast"], tables["cells"])
         traffic = traffic[traffic["offered_kbps"] > 0]
         found += missing_rows(traffic, tables["categories"], ["category"], "categories")
         found += missing_rows(traffic, tables["ratgs"], ["ratg"], "ratgs")
@@ -151,6 +160,7 @@ CHECK_PARAMETERS = (
         check_needed_rows,
         inputs={"gaps": ALL, "market": ALL, **_TABLES},
         per=PLACE,
+        settings=CountingSettings,
         rows_per_partition=50,
     ),
 )

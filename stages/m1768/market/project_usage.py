@@ -41,6 +41,7 @@ def project_usage(usage: pd.DataFrame, settings: YearSettings) -> Frames:
     gb_per_subscriber = grown(floats(base, "gb_per_subscriber_month"), "growth_pct")
     projection = base.assign(
         base_year=base["year"],
+        base_gb_per_subscriber_month=base["gb_per_subscriber_month"],
         year=places["year"],
         subscribers=subscribers,
         gb_per_subscriber_month=gb_per_subscriber,

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.tables import CASE
-from specneed.stages.common.joins import Groups, find_rows, floats
+from specneed.stages.common.joins import Groups, find_narrowest, floats
 from specneed.stages.common.rounding import Floats, Integers
 
 KBIT_PER_GB = 8e6  # 1 GB is 10^9 bytes
@@ -31,9 +31,4 @@ def usage_rows(places: pd.DataFrame, usage: pd.DataFrame) -> Integers:
 
 def calibration_rows(places: pd.DataFrame, calibration: pd.DataFrame) -> Integers:
     """For each region and year, its own row of `calibration`, else the year's total, else -1."""
-    rows = np.full(len(places), -1)
-    is_total = calibration["region"].isna().to_numpy()
-    for chosen, keys in ((is_total, ["year"]), (~is_total, ["region", "year"])):
-        found = find_rows(places, calibration[chosen], keys)
-        rows[found >= 0] = np.flatnonzero(chosen)[found[found >= 0]]
-    return rows
+    return find_narrowest(places, calibration, ["year"], ["region"])

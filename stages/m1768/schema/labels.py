@@ -1,6 +1,6 @@
 """The fixed labels of M.1768, in their natural order."""
 
-from itertools import combinations
+from itertools import combinations, product
 
 CATEGORIES = tuple(f"SC{number}" for number in range(1, 21))
 ENVIRONMENTS = tuple(f"SE{number}" for number in range(1, 7))
@@ -23,3 +23,27 @@ TERMS_OF_SCOPE = {
     "total": TERMS[:2],
     "total_fsu": TERMS[2:],
 }
+
+# What people call them. Table 1 has a row for each kind of service, and a column for each class.
+_KINDS = (
+    "super-high multimedia",
+    "high multimedia",
+    "medium multimedia",
+    "low rate",
+    "very low rate",
+)
+_CLASSES = ("conversational", "streaming", "interactive", "background")
+CATEGORY_TITLES = {
+    name: f"{name} {traffic_class}, {kind}"
+    for name, (traffic_class, kind) in zip(CATEGORIES, product(_CLASSES, _KINDS), strict=True)
+}
+ENVIRONMENT_TITLES = {
+    "SE1": "SE1 dense urban, home",
+    "SE2": "SE2 dense urban, office",
+    "SE3": "SE3 dense urban, public area",
+    "SE4": "SE4 suburban, home",
+    "SE5": "SE5 suburban, office and public area",
+    "SE6": "SE6 rural",
+}
+LAYER_TITLES = {"hotspot": "hot spot"}
+SCOPE_TITLES = {"total_fsu": "total with FSU"}

@@ -20,7 +20,9 @@ from specneed.stages.m1768.schema.inputs import (
     mobility_adds_up,
 )
 
-_AREA = Column("area_km2", unit="km²", doc="Area over which its users are spread", above=0)
+_AREA = Column(
+    "area_km2", unit="km²", doc="Area over which its users are spread", above=0, title="Area"
+)
 _BUSY_HOUR = (
     Column(
         "busy_hour_pct",
@@ -28,6 +30,7 @@ _BUSY_HOUR = (
         doc="The busy hour's share of a day's traffic",
         minimum=100 / 24,
         maximum=100,
+        title="Busy hour's share of a day",
     ),
     Column(
         "days_per_month",
@@ -37,14 +40,17 @@ _BUSY_HOUR = (
         maximum=31,
         optional=True,
         default=30,
+        title="Days a month",
     ),
 )
 BUSY_HOUR_COLUMNS = tuple(column.name for column in _BUSY_HOUR)
-_WHAT = "both directions, before any offload to RATG3"
+_WHAT = "both directions; with Wi-Fi's share, unless mobile_only"
 
 
-def _growth(name: str, doc: str) -> Column:
-    return Column(name, unit="%", doc=doc, above=-100, maximum=1000, fraction_is_suspect=True)
+def _growth(name: str, doc: str, title: str) -> Column:
+    return Column(
+        name, unit="%", doc=doc, title=title, above=-100, maximum=1000, fraction_is_suspect=True
+    )
 
 
 USAGE = Table(
@@ -54,7 +60,13 @@ USAGE = Table(
         MARKET.by_name["region"],
         replace(YEAR, doc="Year of these figures", minimum=1900),
         ENVIRONMENT,
-        Column("population", unit="people", doc="People who are there in the busy hour", minimum=0),
+        Column(
+            "population",
+            unit="people",
+            doc="People who are there in the busy hour",
+            minimum=0,
+            title="Population",
+        ),
         _AREA,
         Column(
             "penetration_pct",
@@ -62,16 +74,26 @@ USAGE = Table(
             doc="Subscriptions per 100 people",
             minimum=0,
             fraction_is_suspect=True,
+            title="Subscriptions per 100 people",
         ),
         Column(
             "gb_per_subscriber_month",
             unit="GB",
             doc=f"Traffic of a subscription in a month: {_WHAT}",
             minimum=0,
+            title="Monthly traffic of a subscription",
         ),
-        _growth("growth_pct", "Yearly growth of the traffic of a subscription"),
+        _growth(
+            "growth_pct",
+            "Yearly growth of the traffic of a subscription",
+            title="Yearly traffic growth",
+        ),
         replace(
-            _growth("subscriber_growth_pct", "Yearly growth of subscriptions; 0 if left out"),
+            _growth(
+                "subscriber_growth_pct",
+                "Yearly growth of subscriptions; 0 if left out",
+                title="Yearly subscription growth",
+            ),
             optional=True,
             default=0,
             fraction_is_suspect=False,
@@ -99,9 +121,24 @@ APPLICATIONS = parameter_table(
         minimum=0,
         maximum=100,
         shared_among="application",
+        title="Application's share of the bytes",
     ),
-    Column("bit_rate_kbps", unit="kbit/s", doc="Mean service bit rate r", above=0),
-    Column("duration_s", unit="s", doc="Mean session duration μ", above=0),
+    Column(
+        "bit_rate_kbps",
+        unit="kbit/s",
+        doc="Mean service bit rate r",
+        above=0,
+        title="Application's bit rate",
+        symbol="r",
+    ),
+    Column(
+        "duration_s",
+        unit="s",
+        doc="Mean session duration μ",
+        above=0,
+        title="Session duration",
+        symbol="μ",
+    ),
     only_with="usage",
 )
 MOBILITY = parameter_table(
@@ -118,7 +155,13 @@ CALIBRATION = Table(
     (
         replace(REGION, optional=True, nullable=True, doc="Empty is the sum of all regions"),
         YEAR_OR_ZERO,
-        Column("pb_per_month", unit="PB", doc=f"Unicast traffic in a month: {_WHAT}", above=0),
+        Column(
+            "pb_per_month",
+            unit="PB",
+            doc=f"Unicast traffic in a month: {_WHAT}",
+            above=0,
+            title="Monthly traffic",
+        ),
         *_BUSY_HOUR,
     ),
     optional=True,
@@ -139,11 +182,25 @@ PROJECTION = Table(
         REGION,
         YEAR,
         ENVIRONMENT,
-        Column("base_year", "integer", doc="Year of the row of usage that was grown"),
-        Column("subscribers", unit="people", doc="Subscriptions"),
+        Column(
+            "base_year", "integer", doc="Year of the row of usage that was grown", title="Base year"
+        ),
+        *(
+            USAGE.by_name[name]
+            for name in ("population", "penetration_pct", "subscriber_growth_pct", "growth_pct")
+        ),
+        Column(
+            "base_gb_per_subscriber_month",
+            unit="GB",
+            doc="As that row states it",
+            title="Traffic of a subscription in the base year",
+        ),
+        Column("subscribers", unit="people", doc="Subscriptions", title="Subscriptions"),
         _AREA,
         USAGE.by_name["gb_per_subscriber_month"],
-        Column("pb_per_month", unit="PB", doc="Traffic of all subscriptions"),
+        Column(
+            "pb_per_month", unit="PB", doc="Traffic of all subscriptions", title="Monthly traffic"
+        ),
         *_BUSY_HOUR,
     ),
     per=("region", "year"),
@@ -155,7 +212,12 @@ VOLUMES = Table(
     (
         REGION,
         YEAR,
-        Column("busy_hour_gb", unit="GB", doc="Each environment's busiest interval, summed"),
+        Column(
+            "busy_hour_gb",
+            unit="GB",
+            doc="Each environment's busiest interval, summed",
+            title="Busy hour's traffic",
+        ),
     ),
 )
 FACTORS = Table(
@@ -164,9 +226,21 @@ FACTORS = Table(
     (
         REGION,
         YEAR,
-        Column("given_pb_per_month", unit="PB", doc="Implied by the market as it was given"),
-        Column("factor", doc="For sessions_per_hour of its unicast rows"),
-        Column("pb_per_month", unit="PB", doc="Implied by the calibrated market"),
+        Column(
+            "given_pb_per_month",
+            unit="PB",
+            doc="Implied by the market as it was given",
+            title="Monthly traffic as given",
+        ),
+        Column(
+            "factor", doc="For sessions_per_hour of its unicast rows", title="Calibration factor"
+        ),
+        Column(
+            "pb_per_month",
+            unit="PB",
+            doc="Implied by the calibrated market",
+            title="Monthly traffic",
+        ),
     ),
     per=("region", "year"),
 )

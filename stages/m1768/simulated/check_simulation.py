@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
 from specneed.pipeline.schema.method import ALL, ALL_WITH_ROW, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE, ROW
-from specneed.stages.common.joins import describe, find_rows, floats, notes, refuse
+from specneed.stages.common.joins import describe, find_narrowest, find_rows, floats, notes, refuse
 from specneed.stages.common.regions import PLACE
 from specneed.stages.m1768.compute_spectrum import EFFICIENCY_KEYS
 from specneed.stages.m1768.simulated.settings import Simulating, SimulationBlock
@@ -55,7 +56,8 @@ def _other_cell_sizes(
     """An efficiency depends on the size of the cells, which the two methods are told apart."""
     sector_km2 = math.sqrt(3) / 6 * (site_distance_m / 1000) ** 2
     keys = ["teledensity", "layer"]
-    linked = cells[find_rows(cells, layers.drop_duplicates([CASE, *keys]), keys) >= 0]
+    rows = find_narrowest(layers, cells, keys, ["ratg"])
+    linked = cells.take(np.unique(rows[rows >= 0]))
     ratio = floats(linked, "area_km2") / sector_km2
     unlike = linked[(ratio > _MOST_AREA_RATIO) | (ratio < 1 / _MOST_AREA_RATIO)]
     for case, area_km2, *labels in unlike[[CASE, "area_km2", *keys]].itertuples(index=False):
@@ -78,11 +80,16 @@ def check_layers(
     network = settings.simulation
     assert network is not None  # a study that has the link has the block
     refuse(_faults(simulation_layers, efficiency, network.topology))
-    if network.topology != "macro":
-        return {}
-    return {
-        NOTES: notes(_other_cell_sizes(simulation_layers, cells, network.macro.site_distance_m))
-    }
+    found: list[tuple[int, str, str]] = []
+    if network.load.pct < 100:
+        message = (
+            f"simulation.load.pct is {network.load.pct:g}, but M.1768 (section 3.4.4) defines the"
+            " efficiency at full load; with less, it comes out too high and the spectrum too low"
+        )
+        found += [(case, "simulated load", message) for case in market[CASE]]
+    if network.topology == "macro":
+        found += _other_cell_sizes(simulation_layers, cells, network.macro.site_distance_m)
+    return {NOTES: notes(found)}
 
 
 CHECK_LAYERS = Step(

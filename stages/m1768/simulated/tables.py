@@ -6,7 +6,11 @@ from specneed.pipeline.schema.tables import REGION, YEAR, Column, Table, label, 
 from specneed.stages.m1768.schema import inputs, labels
 
 _UNIT = "bit/s/Hz/cell"
-_LAYER = (label("ratg", inputs.RATG.doc, labels.IMT_RATGS), inputs.TELEDENSITY, inputs.LAYER)
+_LAYER = (
+    label("ratg", inputs.RATG.doc, labels.IMT_RATGS, title="RATG"),
+    inputs.TELEDENSITY,
+    inputs.LAYER,
+)
 _TIER = Column("tier", "text", doc="Whose efficiency is taken", choices=("all", "bs", "small_bs"))
 
 LAYERS = parameter_table(
@@ -29,8 +33,24 @@ REPLACED = Table(
         *_LAYER,
         Column("link", "text", doc="Direction simulated; its value serves both"),
         _TIER,
-        Column("given_bps_hz", unit=_UNIT, doc="In the input `efficiency`; not used"),
-        Column("alone_bps_hz", unit=_UNIT, doc="Simulated, without the interferers"),
-        Column("used_bps_hz", unit=_UNIT, doc="Simulated, with the interferers if there are any"),
+        Column(
+            "given_bps_hz",
+            unit=_UNIT,
+            doc="In the input `efficiency`; not used",
+            title="Given efficiency",
+        ),
+        Column(
+            "alone_bps_hz",
+            unit=_UNIT,
+            doc="Simulated, without the interferers",
+            title="Simulated alone",
+        ),
+        Column(
+            "used_bps_hz",
+            unit=_UNIT,
+            doc="Simulated, with the interferers if there are any",
+            title="Efficiency used",
+            symbol="η",
+        ),
     ),
 )
