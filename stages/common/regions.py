@@ -11,7 +11,12 @@ from specneed.stages.common.rounding import at_most
 PLACE = ("region", "year")  # one case
 TOTAL = "total"
 SCOPE_TOTAL = label("scope", "What the row adds up", [TOTAL])
-UNROUNDED_MHZ = Column("unrounded_mhz", unit="MHz", doc="The same without rounding any count up")
+UNROUNDED_MHZ = Column(
+    "unrounded_mhz",
+    unit="MHz",
+    doc="The same without rounding any count up",
+    title="Before rounding up",
+)
 
 RESULT = Table(
     "result",
@@ -19,9 +24,14 @@ RESULT = Table(
     (
         YEAR,
         SCOPE_TOTAL,
-        Column("spectrum_mhz", unit="MHz", doc="Spectrum needed"),
+        Column("spectrum_mhz", unit="MHz", doc="Spectrum needed", title="Spectrum"),
         UNROUNDED_MHZ,
-        Column("largest_region", "text", doc="The region that sets the figure"),
+        Column(
+            "largest_region",
+            "text",
+            doc="The region that sets the figure",
+            title="Region that needs most",
+        ),
     ),
 )
 

@@ -1,7 +1,9 @@
-"""Problems that point at rows of a user's table, for the checks across tables."""
+"""Problems that point at rows of a user's table, and notes on values that nothing uses."""
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem, suggest
@@ -37,3 +39,13 @@ def unknown_labels(
             f"correct this: {suggest(row[column], candidates[column].unique())}"
         )
         yield row[CASE], Problem(cause, table=name, row=row[ROW], column=column, value=row[column])
+
+
+def unused(
+    rows: pd.DataFrame, uses: npt.ArrayLike, stated: bool, setting: str, why: str
+) -> Iterator[tuple[int, str, str]]:
+    """A note for each case in which no row uses a setting that the study has `stated`."""
+    if stated:
+        cases = rows[CASE].to_numpy()
+        for case in np.setdiff1d(cases, cases[np.asarray(uses, dtype=bool)]):
+            yield case, "no effect", f"{setting} has no effect: {why}"

@@ -33,6 +33,11 @@ def check_usage(
         ]
     )
     found = [*_one_way_notes(links), *_beta_notes(cases, services, settings)]
+    packets = services[(services["switching"] == "packet") & services["blocking_pct"].notna()]
+    for case, name in packets[[CASE, "service"]].itertuples(index=False):
+        found.append(
+            (case, "no effect", f"blocking_pct has no effect on the packet service {name}")
+        )
     return {NOTES: notes(dict.fromkeys(found))}
 
 

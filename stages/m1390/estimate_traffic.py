@@ -50,6 +50,10 @@ def in_each_direction(usage: pd.DataFrame) -> pd.DataFrame:
     return usage.take(rows).reset_index(drop=True).assign(direction=labelled(direction, DIRECTIONS))
 
 
+def channel_kbps(rates: pd.DataFrame, direction: pd.Series) -> pd.Series:
+    return rates["uplink_kbps"].where(direction == "uplink", rates["downlink_kbps"])
+
+
 def estimate_traffic(
     cases: pd.DataFrame, environments: pd.DataFrame, usage: pd.DataFrame, settings: Reuse
 ) -> Frames:
@@ -74,6 +78,7 @@ def estimate_traffic(
         group_size=group_size,
         group_erlang=group_erlang(user_call_s, users, group_size.to_numpy()),
         own_capability_kbps_mhz=rows["capability_kbps_mhz"],
+        own_rate_kbps=channel_kbps(rows, rows["direction"]),
         pinned_channels=rows["group_channels"],
     )
     _refuse_beyond_limit(traffic)

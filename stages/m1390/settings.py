@@ -6,19 +6,33 @@ from specneed.pipeline.schema.settings import Settings
 
 
 class Reuse(Settings):
-    group_size: int = Field(ge=1, le=1000, description="Cells in a frequency reuse group")
+    group_size: int = Field(
+        ge=1,
+        le=1000,
+        title="Cells in a reuse group",
+        description="Cells in a frequency reuse group",
+    )
 
 
 class Operators(Settings):
-    operators: int = Field(1, ge=1, le=1000, description="Networks that share the users equally")
+    operators: int = Field(
+        1, ge=1, le=1000, title="Operators", description="Networks that share the users equally"
+    )
     beta: float | None = Field(
-        None, ge=1, le=1000, description="The adjustment factor β; from eq. 13 if left out"
+        None,
+        ge=1,
+        le=1000,
+        title="Adjustment factor β",
+        description="The adjustment factor β; from eq. 13 if left out",
     )
 
 
 class Band(Operators):
     available_mhz: float | None = Field(
-        None, gt=0, description="A band, in MHz, for which to count the users that it serves"
+        None,
+        gt=0,
+        title="Available spectrum",
+        description="A band, in MHz, for which to count the users that it serves",
     )
 
 

@@ -11,6 +11,7 @@ from specneed.stages.common.joins import floats, look_up, notes
 from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import Floats
 from specneed.stages.m1390 import tables
+from specneed.stages.m1390.estimate_traffic import channel_kbps
 from specneed.stages.teletraffic import erlang_b
 
 
@@ -42,12 +43,11 @@ def size_spectrum(traffic: pd.DataFrame, services: pd.DataFrame) -> Frames:
 
 
 def _with_service(traffic: pd.DataFrame, service: pd.DataFrame) -> pd.DataFrame:
-    uplink = traffic["direction"] == "uplink"
     return traffic.assign(
         switching=service["switching"],
         speech=service["speech"],
         blocking_pct=service["blocking_pct"].where(service["switching"] == "circuit"),
-        rate_kbps=service["uplink_kbps"].where(uplink, service["downlink_kbps"]),
+        rate_kbps=traffic["own_rate_kbps"].fillna(channel_kbps(service, traffic["direction"])),
         capability_kbps_mhz=traffic["own_capability_kbps_mhz"].fillna(
             service["capability_kbps_mhz"]
         ),

@@ -22,12 +22,18 @@ def speech_erlang(spectrum: pd.DataFrame, cases: Groups) -> Floats:
     return cases.max(np.where(spectrum["speech"], spectrum["group_erlang"], 0.0))
 
 
-def adjustment(speech: Floats, settings: Operators, *, rounded: bool = True) -> Floats:
-    """β as given, or eq. 13: n·S(E_s/n) / S(E_s), which is 1 without traffic."""
+def adjustment(
+    speech: Floats, settings: Operators, *, rounded: bool = True, pooled: Floats | None = None
+) -> Floats:
+    """β as given, or eq. 13: n·S(E_s/n) / S(E_s), which is 1 without traffic.
+
+    `pooled` takes the place of S(E_s).
+    """
     if settings.beta is not None or settings.operators == 1:
         return np.full(speech.shape, settings.beta or 1.0)
     channels = erlang_b.channels_for if rounded else erlang_b.unrounded_channels
-    pooled, each = channels([speech, speech / settings.operators], BETA_BLOCKING_PCT / 100)
+    own, each = channels([speech, speech / settings.operators], BETA_BLOCKING_PCT / 100)
+    pooled = own if pooled is None else pooled
     beta = np.ones(speech.shape)
     return np.asarray(np.divide(settings.operators * each, pooled, out=beta, where=pooled > 0))
 

@@ -27,7 +27,11 @@ def check_forecast(cases: pd.DataFrame, forecast: pd.DataFrame, carriers: pd.Dat
             *_lacking_figures(rows, carrier),
         ]
     )
-    return {NOTES: notes(dict.fromkeys(_overruled_figures(rows, carrier)))}
+    return {
+        NOTES: notes(
+            dict.fromkeys([*_overruled_figures(rows, carrier), *_unused_figures(rows, carrier)])
+        )
+    }
 
 
 def _lacking_figures(rows: pd.DataFrame, carrier: pd.DataFrame) -> Iterator[tuple[int, Problem]]:
@@ -42,6 +46,21 @@ def _lacking_figures(rows: pd.DataFrame, carrier: pd.DataFrame) -> Iterator[tupl
     lacking = carrier[circuit & rows["monthly_mbyte"].notna() & carrier["rate_kbps"].isna()]
     cause = "empty, but a forecast in Mbyte on this carrier needs it (eq. 6a)"
     yield from row_problems(lacking, "carriers", "rate_kbps", cause)
+
+
+def _unused_figures(rows: pd.DataFrame, carrier: pd.DataFrame) -> Iterator[tuple[int, str, str]]:
+    circuit = carrier["kind"] == "circuit"
+    for values, idle, why in (
+        (carrier["efficiency"], circuit, "a circuit carrier is sized by its blocking"),
+        (carrier["blocking_pct"], ~circuit, "only a circuit carrier blocks"),
+        (
+            rows["codec_kbps"],
+            circuit | rows["monthly_minutes"].isna(),
+            "it only converts minutes on a packet carrier",
+        ),
+    ):
+        for case, system, name in rows.loc[idle & values.notna(), [CASE, *_KEYS]].to_numpy():
+            yield case, "no effect", f"{values.name} has no effect for {system}, {name}: {why}"
 
 
 def _overruled_figures(rows: pd.DataFrame, carrier: pd.DataFrame) -> Iterator[tuple[int, str, str]]:

@@ -8,6 +8,7 @@ from specneed.stages.common.joins import floats, look_up
 from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import Floats
 from specneed.stages.m1391 import tables
+from specneed.stages.m1391.settings import Study
 
 KBIT_PER_MBYTE = 8000
 # Section 5.3.2: a broadcast is even in place and time.
@@ -32,7 +33,9 @@ def monthly_hours(mbyte: Floats, minutes: Floats, rate_kbps: Floats) -> Floats:
     return np.where(np.isnan(mbyte), minutes / 60, mbyte * KBIT_PER_MBYTE / (3600 * rate_kbps))
 
 
-def convert_forecast(cases: pd.DataFrame, forecast: pd.DataFrame, carriers: pd.DataFrame) -> Frames:
+def convert_forecast(
+    cases: pd.DataFrame, forecast: pd.DataFrame, carriers: pd.DataFrame, settings: Study
+) -> Frames:
     """T_i in Mbyte on packet carriers, and T_Erl on circuit carriers."""
     carrier = look_up(forecast, carriers, ["system", "carrier"], "carriers")
     rows = forecast.assign(kind=carrier["kind"], beams=carrier["beams"])
@@ -47,8 +50,8 @@ def convert_forecast(cases: pd.DataFrame, forecast: pd.DataFrame, carriers: pd.D
     hours = monthly_hours(*volume, floats(carrier, "rate_kbps"))
     traffic = rows.assign(
         beam_share=share,
-        busy_hour_mbyte=np.where(circuit, np.nan, mbyte * share),
-        busy_hour_erlang=np.where(circuit, hours * share, np.nan),
+        busy_hour_mbyte=np.where(circuit, np.nan, mbyte * share * settings.traffic_factor),
+        busy_hour_erlang=np.where(circuit, hours * share * settings.traffic_factor, np.nan),
     )
     return {"traffic": traffic}
 
@@ -58,5 +61,6 @@ CONVERT_FORECAST = Step(
     inputs={"cases": ALL, "forecast": ALL, "carriers": ("kind", "beams", "rate_kbps")},
     outputs=(tables.TRAFFIC,),
     per=PLACE,
+    settings=Study,
     equations="2b, 2c, 4, 6",
 )

@@ -1,7 +1,17 @@
 """The settings of an M.1391 study."""
 
+from pydantic import Field
+
 from specneed.pipeline.schema.settings import Settings
 
 
 class Study(Settings):
-    """None: every figure belongs to a forecast or a carrier."""
+    """Every other figure belongs to a forecast or a carrier."""
+
+    traffic_factor: float = Field(
+        1.0,
+        ge=0,
+        le=1e9,
+        title="Traffic",
+        description="A factor on every forecast, in Mbyte or minutes",
+    )

@@ -25,6 +25,7 @@ _GB_PER_KBPS_HOUR = 3600 / KBIT_PER_GB
 # People per km² that dense urban, suburban and rural areas have at least, and at most.
 _LEAST_DENSITY = np.array([300, 30, 1])
 _MOST_DENSITY = np.array([500_000, 20_000, 2_000])
+_HELD = {"tb_per_km2_month": "ground_tb_per_km2_month"}  # where a threshold has another column
 _MONTH = ", if the busy hour has {busy_hour_pct:g} % of a day's traffic on {days_per_month:g} days"
 
 Notes = Iterator[tuple[int, str, str]]
@@ -75,8 +76,8 @@ def implied_traffic(
     return busiest.assign(
         users_per_km2=users_per_km2,
         gb_per_user_month=ratio(gb_per_km2, users_per_km2),
-        own_tb_per_km2_month=gb_per_km2 / 1000,
-        tb_per_km2_month=_on_the_ground(busiest, gb_per_km2 / 1000),
+        tb_per_km2_month=gb_per_km2 / 1000,
+        ground_tb_per_km2_month=_on_the_ground(busiest, gb_per_km2 / 1000),
         offloaded_pct=100 * floats(busiest, "offloaded_kbps_per_km2") / offered,
         unserved_pct=100 * floats(busiest, "unserved_kbps_per_km2") / offered,
         cell_area_km2=environments.max(balance["cell_area_km2"]),
@@ -97,10 +98,11 @@ def _worst(rows: pd.DataFrame, doubted: Flags, badness: Floats, kind: str, text:
 def _beyond(rows: pd.DataFrame, assumed: Plausibility, setting: str, text: str) -> Notes:
     """Holds a column against the setting that is named `min_` or `max_` and then as the column."""
     side, _, column = setting.partition("_")
+    column = _HELD.get(column, column)
     sign, limit = 1 if side == "max" else -1, getattr(assumed, setting)
     values = sign * floats(rows, column)
     text = f"implausible input: {text}; plausibility.{setting} is {limit:g}"
-    kind = f"implausible {column if side == 'max' else setting}"
+    kind = f"implausible {setting.removeprefix('max_')}"
     return _worst(rows, ~at_most(values, sign * limit), values, kind, text)
 
 
@@ -132,7 +134,7 @@ def implausible(implied: pd.DataFrame, assumed: Plausibility) -> Notes:
         ),
         (
             "max_tb_per_km2_month",
-            "the {ground} environments{where} imply {tb_per_km2_month:,.0f} TB per km² and"
+            "the {ground} environments{where} imply {ground_tb_per_km2_month:,.0f} TB per km² and"
             " month on the ground that they share" + _MONTH,
         ),
         (

@@ -3,23 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.method import ALL, Frames, Step
-from specneed.stages.common.joins import codes, floats, labelled
+from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
+from specneed.stages.common.joins import floats, notes
 from specneed.stages.common.rounding import Floats
+from specneed.stages.common.row_checks import unused
 from specneed.stages.m2091 import tables
+from specneed.stages.m2091.mixes import by_direction, find_mixes, group_mixes, in_each_direction
 from specneed.stages.m2091.settings import Growth
-from specneed.stages.m2091.tables import DIRECTIONS, is_circuit
-
-
-def in_each_direction(frame: pd.DataFrame) -> pd.DataFrame:
-    rows, direction = np.divmod(np.arange(2 * len(frame)), 2)
-    return frame.take(rows).reset_index(drop=True).assign(direction=labelled(direction, DIRECTIONS))
-
-
-def by_direction(rows: pd.DataFrame, pattern: str) -> Floats:
-    """Each row's value from the column that `pattern` names for its direction."""
-    forward, back = (floats(rows, pattern.format(direction)) for direction in DIRECTIONS)
-    return np.where(codes(rows["direction"]) == 0, forward, back)
+from specneed.stages.m2091.tables import is_circuit
 
 
 def voice_erlang(minutes: Floats, growth: float) -> Floats:
@@ -27,29 +18,39 @@ def voice_erlang(minutes: Floats, growth: float) -> Floats:
     return minutes * growth / 60
 
 
-def peak_kbps(kbit: Floats, growth: float, peak_factor: Floats | float) -> Floats:
+def peak_kbps(kbit: Floats, growth: float, peak_factor: Floats) -> Floats:
     """Eq. 9-12: Pd = hs·Da·ACb / 3600, in kbit/s."""
     return peak_factor * kbit * growth / 3600
 
 
-def grow_traffic(traffic: pd.DataFrame, settings: Growth) -> Frames:
+def grow_traffic(traffic: pd.DataFrame, carriers: pd.DataFrame, settings: Growth) -> Frames:
     """Volume per aircraft times ACb (eq. 8) is the mean volume times the growth: ACa cancels."""
-    rows = in_each_direction(traffic)
-    growth, circuit = 1 + settings.growth_pct / 100, is_circuit(rows)
-    kbps = peak_kbps(by_direction(rows, "{}_kbit"), growth, settings.peak_factor)
+    rows, mixes = in_each_direction(traffic), group_mixes(carriers)
+    fleet, circuit = 1 + settings.growth_pct / 100, is_circuit(rows)
+    growth, kbit = fleet * settings.traffic_factor, by_direction(rows, "{}_kbit")
+    own = np.append(mixes.max(carriers["peak_factor"].fillna(0)), 0)[find_mixes(rows, mixes)]
+    peak_factor = np.where(circuit, np.nan, np.where(own > 0, own, settings.peak_factor))
     demand = rows.assign(
-        aes_count=rows["aes_count"] * growth,
+        aes_count=rows["aes_count"] * fleet,
         traffic_erlang=np.where(
             circuit, voice_erlang(floats(rows, "traffic_minutes"), growth), np.nan
         ),
-        peak_kbps=np.where(circuit, np.nan, kbps),
+        peak_factor=peak_factor,
+        peak_kbps=peak_kbps(kbit, growth, peak_factor),
     )
-    return {"demand": demand}
+    idle = unused(
+        rows,
+        ~circuit & (own == 0),
+        settings.peak_factor != 1,
+        "peak_factor",
+        "no packet service takes its peak factor from it",
+    )
+    return {"demand": demand, NOTES: notes(idle)}
 
 
 GROW_TRAFFIC = Step(
     grow_traffic,
-    inputs={"traffic": ALL},
+    inputs={"traffic": ALL, "carriers": ("peak_factor",)},
     outputs=(tables.DEMAND,),
     settings=Growth,
     equations="8-12, 15, 31",

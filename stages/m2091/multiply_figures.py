@@ -1,28 +1,76 @@
-"""Eq. 5-7 backwards, for a system that has no records yet."""
+"""Eq. 5-7 backwards, for a system, a beam or a service that has no records yet."""
+
+from collections.abc import Hashable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.method import ALL, Frames, Step
-from specneed.stages.m2091 import tables
-from specneed.stages.m2091.tables import VOLUMES, VOLUMES_PER_AES, is_circuit
+from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import Groups, describe, find_rows, floats, notes
+from specneed.stages.m2091.tables import (
+    SERVICE_KEYS,
+    TRAFFIC,
+    VOLUMES,
+    VOLUMES_PER_AES,
+    is_circuit,
+    with_volumes_per_aes,
+)
+
+_KEYS = [CASE, *SERVICE_KEYS]
 
 
-def multiply_figures(busy_hour_figures: pd.DataFrame) -> Frames:
-    """Y_ave = Va·ACa in min, and Z_ave = Da·ACa in kbit."""
-    traffic = busy_hour_figures.copy()
-    circuit = is_circuit(traffic)
-    used = (circuit, ~circuit, ~circuit)
-    for volume, per_aes, rows in zip(VOLUMES, VOLUMES_PER_AES, used, strict=True):
-        traffic[per_aes] = np.where(rows, traffic[per_aes], 0.0)
-        traffic[volume] = traffic[per_aes] * traffic["aes_count"]
-    return {"traffic": traffic}
+def _name(row: Mapping[Hashable, object]) -> str:
+    return describe(SERVICE_KEYS[1:], (row[key] for key in SERVICE_KEYS[1:]))
+
+
+def _doubts(figures: pd.DataFrame, recorded: pd.DataFrame) -> Iterator[tuple[int, str, str]]:
+    for row in figures[find_rows(figures, recorded, SERVICE_KEYS) >= 0].to_dict("records"):
+        yield (
+            row[CASE],
+            "records and figures",
+            f"{_name(row)} has records and busy-hour figures; their traffic is added up",
+        )
+    for volume, per_aes in zip(VOLUMES, VOLUMES_PER_AES, strict=True):
+        differs = (
+            np.abs(figures[per_aes] * figures["aes_count"] - figures[volume])
+            > 1e-3 * figures[volume]
+        )
+        for case in figures.loc[differs, CASE].unique():
+            yield (
+                case,
+                "totals",
+                f"busy_hour_figures.{volume} is not used where it differs from aes_count ×"
+                f" {per_aes}",
+            )
+
+
+def multiply_figures(busy_hour_figures: pd.DataFrame, traffic: pd.DataFrame) -> Frames:
+    """Y_ave = Va·ACa in min, and Z_ave = Da·ACa in kbit. `traffic` is that of any records."""
+    rows = busy_hour_figures[[*_KEYS, "aes_count"]].copy()
+    circuit = is_circuit(rows)
+    for volume, per_aes, used in zip(
+        VOLUMES, VOLUMES_PER_AES, (circuit, ~circuit, ~circuit), strict=True
+    ):
+        product = busy_hour_figures[per_aes] * rows["aes_count"]
+        rows[volume] = np.where(used, product.fillna(busy_hour_figures[volume]), 0.0)
+    if len(traffic):
+        both = pd.concat([traffic[list(rows)], rows], ignore_index=True)
+        services = Groups(both.astype(dict.fromkeys(SERVICE_KEYS, "category")), _KEYS)
+        rows = services.keys.assign(
+            **{name: services.sum(floats(both, name)) for name in ("aes_count", *VOLUMES)}
+        )
+    return {
+        "traffic": with_volumes_per_aes(rows),
+        NOTES: notes(_doubts(busy_hour_figures, traffic)),
+    }
 
 
 MULTIPLY_FIGURES = Step(
     multiply_figures,
-    inputs={"busy_hour_figures": ALL},
-    outputs=(tables.TRAFFIC,),
+    inputs={"busy_hour_figures": ALL, "traffic": ALL},
+    if_made=(TRAFFIC,),
+    outputs=(TRAFFIC,),
     equations="5-7",
-    unless="records",
+    when="busy_hour_figures",
 )

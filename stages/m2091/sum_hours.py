@@ -11,7 +11,7 @@ from specneed.stages.common.rounding import Flags, Integers
 from specneed.stages.m2091 import repeats, tables
 from specneed.stages.m2091.repeats import microseconds
 from specneed.stages.m2091.settings import Counting
-from specneed.stages.m2091.tables import BUCKETS, SERVICE_KEYS, VOLUMES, is_circuit
+from specneed.stages.m2091.tables import BUCKETS, SERVICE_KEYS, VOLUMES, is_circuit, with_ends
 
 MOST_PIECES = 20_000_000  # in one bucket
 _MINUTE_US = 60_000_000
@@ -20,6 +20,7 @@ _HOUR_US = 60 * _MINUTE_US
 
 def sum_hours(records: pd.DataFrame, satellites: pd.DataFrame, settings: Counting) -> Frames:
     """Minutes, kbit and distinct aircraft per beam, GES, service and hour, for some aircraft."""
+    records = with_ends(records)
     active = ~is_standby(records, satellites)
     several = np.count_nonzero(np.bincount(codes(records["satellite"])[active])) > 1
     suspects = repeats.sharing_a_start(records)
@@ -92,12 +93,16 @@ def _sum_pieces(pieces: pd.DataFrame, elsewhere: Integers) -> pd.DataFrame:
 def _count(
     records: pd.DataFrame, duplicates: Integers, mirrored: Integers, overlaps: pd.DataFrame
 ) -> pd.DataFrame:
-    timed = microseconds(records["start"]) % (24 * _HOUR_US) > 0
-    by_case = records[[CASE, "start", "end"]].assign(timed=timed).groupby(CASE)
+    start, end = microseconds(records["start"]), microseconds(records["end"])
+    timed = start % (24 * _HOUR_US) > 0
+    disagrees = np.abs((end - start) / 1e6 - floats(records, "duration_s")) > 1
+    by_case = records[[CASE, "start", "end"]].assign(timed=timed, disagrees=disagrees).groupby(CASE)
     counts = by_case.agg(
         records=("start", "size"),
         timed=("timed", "sum"),
         first_start=("start", "min"),
+        other_duration=("disagrees", "sum"),
+        last_start=("start", "max"),
         last_end=("end", "max"),
     )
     for name, cases in (

@@ -9,8 +9,9 @@ from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE
 from specneed.stages.common.joins import Groups, codes, find_rows, floats, labelled, notes
 from specneed.stages.common.rounding import Floats, at_most, ceiling
+from specneed.stages.common.row_checks import unused
 from specneed.stages.m2091 import tables
-from specneed.stages.m2091.grow_traffic import by_direction, in_each_direction
+from specneed.stages.m2091.mixes import by_direction, in_each_direction
 from specneed.stages.m2091.settings import Broadband
 from specneed.stages.m2091.sum_hours import is_standby
 from specneed.stages.m2091.tables import STATION_KEYS
@@ -33,7 +34,7 @@ def sum_spectrum(
         "by_station": by_station,
         "result": result,
         "network": network,
-        NOTES: notes(_shortfalls(network)),
+        NOTES: notes([*_shortfalls(network), *_unused_widths(by_station, settings)]),
     }
 
 
@@ -83,6 +84,14 @@ def _network(result: pd.DataFrame, satellites: pd.DataFrame) -> pd.DataFrame:
         spare_khz=BAND_KHZ - directions.sum(khz),
         fits_band=at_most(directions.sum(khz), BAND_KHZ),
     )
+
+
+def _unused_widths(by_station: pd.DataFrame, settings: Broadband) -> Iterator[tuple[int, str, str]]:
+    for name, field in Broadband.model_fields.items():
+        stated = getattr(settings, name) != field.default
+        yield from unused(
+            by_station, by_station["broadband_khz"] > 0, stated, name, "nothing is broadband"
+        )
 
 
 def _shortfalls(network: pd.DataFrame) -> Iterator[tuple[int, str, str]]:

@@ -6,4 +6,6 @@ from specneed.pipeline.schema.settings import Settings
 
 
 class Comparison(Settings):
-    reference: str = Field(description="The system that the others are compared with")
+    reference: str = Field(
+        title="Reference system", description="The system that the others are compared with"
+    )

@@ -1,5 +1,6 @@
 """Traces an M.1390 total back to people and their calls."""
 
+from specneed.flows.methods.m1390.summary import TITLES
 from specneed.flows.presenting.formatting import number
 from specneed.flows.presenting.regions import pick_total
 from specneed.flows.presenting.trace import Explanation, Part
@@ -34,18 +35,19 @@ def _why_channels(row: Row) -> str:
 
 def _explain_term(view: View, row: Row, out: Explanation, in_full: bool) -> None:
     term = f"{row['service']}, {row['environment']}, {row['direction']}"
+    name = TITLES.place(row, "service", "environment", "direction")
     mhz = row["weight"] * row["spectrum_mhz"]
     detail = (
         f"α {number(row['weight'])} × {row['group_channels']} channels / {row['group_size']} cells"
         f" × {number(row['rate_kbps'])} kbit/s / {number(row['capability_kbps_mhz'])} kbit/s/MHz"
     )
     if in_full:
-        out.add(1, "10-12", term, mhz, "MHz", detail)
+        out.add(1, "10-12", name, mhz, "MHz", detail)
         out.add(2, "", "channels per group", row["group_channels"], "", _why_channels(row))
         (traffic,) = view.rows("traffic", **{key: row[key] for key in _KEYS})
         _explain_traffic(traffic, out)
     else:
-        out.add(1, "10-12", term, mhz, "MHz", f"{detail}; {_why_channels(row)}")
+        out.add(1, "10-12", name, mhz, "MHz", f"{detail}; {_why_channels(row)}")
     carried = mhz * row["carried_erlang"] / (row["group_channels"] or 1)
     out.parts += [
         Part(term, "carried traffic", carried),

@@ -24,8 +24,9 @@ def _monthly(row: Row, carrier: Row) -> tuple[str, str]:
     return "4" if row["kind"] == "broadcast" else "2b", mbyte
 
 
-def _explain_category(row: Row, carrier: Row, out: Explanation) -> None:
+def _explain_category(row: Row, carrier: Row, factor: float, out: Explanation) -> None:
     equation, monthly = _monthly(row, carrier)
+    monthly += f" × {number(factor)} by traffic_factor" * (factor != 1)
     detail = (
         f"{monthly} × p_BH {number(row['busy_hour_share'])} × p_HS {number(row['hot_spot_share'])}"
         f" × H {number(row['busy_hour_offset'])}"
@@ -58,7 +59,7 @@ def _explain_carrier(view: View, row: Row, out: Explanation) -> None:
         filled = row["unrounded_carriers"] * row["efficiency"]
     out.add(2, equation, "carriers per beam", row["carriers_per_beam"], "", detail)
     for category in view.rows("traffic", **{key: row[key] for key in _KEYS}):
-        _explain_category(category, row, out)
+        _explain_category(category, row, view.settings.get("traffic_factor", 1), out)
     traffic_mhz = filled * row["beams"] * row["bandwidth_mhz"]
     out.parts += [
         Part(term, "traffic", traffic_mhz),

@@ -22,5 +22,8 @@ METHOD = Method(
         unrounded="unrounded_mhz",
         where={"scope": "total"},
         beside=("unrounded_mhz",),
+        parts="by_region",
+        limit="",
+        traffic=("traffic_factor",),
     ),
 )

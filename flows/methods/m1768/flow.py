@@ -1,6 +1,5 @@
 """Recommendation ITU-R M.1768-1: spectrum for terrestrial IMT."""
 
-from specneed.pipeline.schema.corrections import Correction
 from specneed.pipeline.schema.headline import Headline
 from specneed.pipeline.schema.method import Block, Method
 from specneed.stages.m1768.adjust_spectrum import ADJUST_SPECTRUM
@@ -68,17 +67,6 @@ METHOD = Method(
             "categories.priority",
             "seed",
             "snapshots",
-        ),
-    ),
-    corrections=(
-        Correction(
-            name="shared-ground",
-            text=(
-                "The TB per km² were those of one environment. The environments of a teledensity"
-                " share their ground, so theirs now add up. No MHz change."
-            ),
-            tables=("plausibility",),
-            kinds=("run",),
         ),
     ),
     review=review_study,

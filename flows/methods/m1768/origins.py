@@ -85,9 +85,13 @@ def _explain_usage(view: View, demand: Row, services: list[Row], out: Explanatio
 
 def _explain_calibration(view: View, demand: Row, out: Explanation) -> None:
     (row,) = view.rows("calibration_factors", region=demand["region"], year=demand["year"])
+    # Regions that were fitted to one total have one factor.
+    fitted = view.rows("calibration_factors", year=demand["year"], factor=row["factor"])
+    stated, given = (
+        sum(each[name] for each in fitted) for name in ("pb_per_month", "given_pb_per_month")
+    )
     detail = (
-        f"for the sessions: {four(row['pb_per_month'])} PB a month by the table calibration /"
-        f" {four(row['given_pb_per_month'])} PB in the market as given"
+        f"for the sessions: {four(stated)} PB a month in calibration / {four(given)} PB as given"
     )
     out.add(_LEVEL, "", "calibration factor", row["factor"], "", detail)
 

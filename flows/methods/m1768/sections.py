@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from specneed.flows.methods.m1768.summary import TITLES
+from specneed.flows.methods.m1768.summary import TITLES, ground_column
 from specneed.flows.presenting.blocks import Block, Chart, Section, Sheet, Text
 from specneed.flows.presenting.charts import MOST_BARS, Mark, bars, curves
 from specneed.flows.presenting.derivation import derivation
@@ -18,7 +18,7 @@ from specneed.stages.m1768.schema.labels import IMT_RATGS, LAYERS, TERMS_OF_SCOP
 _CARRIERS = {"ratg1": "RATG1", "ratg2": "RATG2", "offloaded": "RATG3", "unserved": "unserved"}
 _IMPLIED = {
     "gb_per_user_month": "GB per user and month",
-    "tb_per_km2_month": "TB per km² and month",
+    "tb_per_km2_month": "TB per km² and month, with the environments that share its ground",
     "offloaded_pct": "% offloaded to RATG3",
     "unserved_pct": "% unserved",
 }
@@ -135,9 +135,10 @@ def plausibility(view: View) -> Section:
     assumed = view.settings["plausibility"]
     implied = read_table(view.run, "plausibility", {"scenario": view.scenario})
     rows = []
-    for column, words in _IMPLIED.items():
+    for name, words in _IMPLIED.items():
+        column = ground_column(implied.column_names) if name == "tb_per_km2_month" else name
         for row in implied.sort_by([(column, "descending")]).slice(0, 1).to_pylist():
-            limit = assumed.get(f"max_{column}")
+            limit = assumed.get(f"max_{name}")
             verdict = "" if limit is None else "within" if at_most(row[column], limit) else "ABOVE"
             where = TITLES.place(row, "environment", "region", "year") if row[column] else ""
             rows.append([words, row[column], limit, verdict, where, row["busy_hour_pct"]])

@@ -62,6 +62,11 @@ def _minimums(view: View, total: Row, totals: list[Row]) -> Iterator[str]:
         )
 
 
+def ground_column(names: list[str]) -> str:
+    """An older run has only each environment's own TB per km²."""
+    return "ground_" * ("ground_tb_per_km2_month" in names) + "tb_per_km2_month"
+
+
 def _plausibility(view: View) -> Iterator[str]:
     implied = read_table(view.run, "plausibility", {"scenario": view.scenario})
     if not implied.num_rows:
@@ -74,7 +79,8 @@ def _plausibility(view: View) -> Iterator[str]:
     least = f"{least_pct:g}-" if least_pct < most("busy_hour_pct") else ""
     yield (
         f"The market implies up to {earned(most('gb_per_user_month'))} GB per user and month and"
-        f" {float(earned(most('tb_per_km2_month'))):,g} TB per km² and month, with up to"
+        f" {float(earned(most(ground_column(implied.column_names)))):,g} TB per km² and month,"
+        " with up to"
         f" {most('offloaded_pct'):.0f} % offloaded and {most('unserved_pct'):.3g} % unserved"
         f" (busy hour {least}{most('busy_hour_pct'):g} % of a day;"
         f" {most('days_per_month'):g} days a month)."

@@ -3,11 +3,14 @@
 The scope is a direction, for the network's total, or [SATELLITE/]BEAM/DIRECTION for one beam.
 """
 
+from specneed.flows.methods.m2091.flow import METHOD
 from specneed.flows.presenting.formatting import number
 from specneed.flows.presenting.trace import Explanation, Part
 from specneed.flows.presenting.view import Row, View, largest
+from specneed.pipeline.schema.titles import Titles
 from specneed.stages.m2091.tables import SERVICE_KEYS, STATION_KEYS
 
+_TITLES = Titles(METHOD)
 # Forward and return, by service: the load, and the number of channels.
 _LOAD_EQUATIONS = {"voice": ("15", "15"), "bb_voice": ("31a", "31a"), "bb_isdn": ("31b", "31b")}
 _PACKET_LOAD_EQUATIONS = ("9, 10", "11, 12")
@@ -41,22 +44,33 @@ def _explain_busy_hours(view: View, demand: Row, out: Explanation, level: int) -
     if mean[per_aes] is not None:
         detail = f"{number(mean['aes_count'])} aircraft × {number(mean[per_aes])} {unit}"
     if "busy_hours" in view.run.tables and (hours := view.rows("busy_hours", **own)):
-        detail += "; the mean of " + ", ".join(
-            f"{number(row[volume])} at {row['hour']:%Y-%m-%d %H:%M}Z" if row["hour"] else "0"
+        volumes = [
+            f"{number(row[volume])} at {row['hour']:%Y-%m-%d %H:%M}Z"
             for row in hours
-        )
+            if row["hour"]
+        ]
+        if "busy_hour_figures" in view.settings["inputs"]:
+            detail += f"; any busy-hour figures, and the records' {', '.join(volumes)}"
+        elif mean[volume]:
+            count = round(sum(row[volume] for row in hours) / mean[volume])
+            detail += f"; the mean over {count} h of {', '.join(volumes)}"
     out.add(level, f"1, {equations}", "busy hour", mean[volume], unit, detail)
 
 
 def _explain_load(view: View, channel: Row, out: Explanation, level: int) -> None:
-    (demand,) = view.rows("demand", **_labels(channel, *SERVICE_KEYS, "direction"))
+    if not (rows := view.rows("demand", **_labels(channel, *SERVICE_KEYS, "direction"))):
+        return  # minimum channels without traffic
+    (demand,) = rows
     service, is_return = demand["service"], demand["direction"] == "return"
     equations = f"8, {_LOAD_EQUATIONS.get(service, _PACKET_LOAD_EQUATIONS)[is_return]}"
     grown = f"busy hour × {number(1 + view.settings['growth_pct'] / 100)} for growth"
+    if (factor := view.settings.get("traffic_factor", 1)) != 1:
+        grown += f" × {number(factor)} by traffic_factor"
     if demand["peak_kbps"] is None:
         out.add(level, equations, "load", demand["traffic_erlang"], "Erl", f"{grown} / 60 min")
     else:
-        detail = f"{grown} × {number(view.settings['peak_factor'])} for peaks / 3600 s"
+        peak_factor = demand.get("peak_factor", view.settings["peak_factor"])
+        detail = f"{grown} × {number(peak_factor)} for peaks / 3600 s"
         out.add(level, equations, "peak rate", demand["peak_kbps"], "kbit/s", detail)
     _explain_busy_hours(view, demand, out, level + 1)
 
@@ -77,7 +91,7 @@ def _explain_channels(view: View, channels: list[Row], out: Explanation, level: 
             detail += f" {number(row['effective_kbps'])} net each"
         detail += f" needs {row['traffic_channels']} (at least {row['min_channels']})"
         equations = _CHANNEL_EQUATIONS[row["service"]][row["direction"] == "return"]
-        name = f"{row['service']} on {row['carrier']}"
+        name = f"{_TITLES.place(row, 'service')} on {row['carrier']}"
         out.add(level, equations, name, row["spectrum_khz"], "kHz", detail)
         if row["service"] not in traced:
             traced.add(row["service"])

@@ -1,8 +1,9 @@
 """Traces a system's relative efficiency. The scope is the system; by default the best."""
 
+from specneed.flows.methods.sm1046.summary import best_rival, rating
 from specneed.flows.presenting.formatting import number
 from specneed.flows.presenting.trace import Explanation
-from specneed.flows.presenting.view import Row, View, largest
+from specneed.flows.presenting.view import Row, View
 from specneed.pipeline.schema.labels import place
 
 
@@ -23,13 +24,12 @@ def explain(view: View) -> Explanation:
     for option, column in (("region", "region"), ("year", "year"), ("scope", "system")):
         view.require(option, dict.fromkeys(row[column] for row in rows))
         rows = [row for row in rows if getattr(view, option) in (None, row[column])]
-    row = largest(rows, "relative_efficiency")
+    row = best_rival(view, rows)
     name = view.settings["reference"]
     (reference,) = view.rows("result", region=row["region"], year=row["year"], system=name)
     out = Explanation()
     quantity = ", ".join(filter(None, [f"RSE of {row['system']}", place(row, "region", "year")]))
-    rating = f"class {row['efficiency_class']}" if row["efficiency_class"] else "below class A"
-    out.add(0, "17", quantity, row["relative_efficiency"], "", rating)
+    out.add(0, "17", quantity, row["relative_efficiency"], "", rating(row))
     _explain_system(row, row["system"], out)
     _explain_system(reference, f"the reference, {name}", out)
     return out

@@ -1,10 +1,19 @@
 """ITU-R SM.1046: how efficiently radio systems use their spectrum."""
 
+from dataclasses import replace
+
 from specneed.pipeline.schema.headline import Headline
 from specneed.pipeline.schema.method import Method
 from specneed.stages.sm1046 import tables
 from specneed.stages.sm1046.compare_systems import CHECK_REFERENCE, COMPARE_SYSTEMS
 from specneed.stages.sm1046.settings import Comparison
+
+_HEADLINE = Headline(
+    value="relative_efficiency",
+    better="higher",
+    limit="",
+    traffic=("scale.systems.{system}.traffic_kbps", "scale.systems.{system}.traffic_erlang"),
+)
 
 METHOD = Method(
     name="sm1046",
@@ -14,5 +23,6 @@ METHOD = Method(
     cases_from=("systems",),
     checks=(CHECK_REFERENCE,),
     steps=(COMPARE_SYSTEMS,),
-    headline=Headline(value="relative_efficiency", better="higher"),
+    headline=_HEADLINE,
+    pick_headline=lambda settings, _: replace(_HEADLINE, without={"system": settings.reference}),
 )

@@ -357,11 +357,11 @@ PLAUSIBILITY = Table(
         *_in("GB", gb_per_user_month=("A user's month", "Both directions, all RATGs")),
         *_in(
             "TB/km²",
-            tb_per_km2_month=(
+            ground_tb_per_km2_month=(
                 "A month on the ground",
                 "Of all environments of its teledensity, which share the ground",
             ),
-            own_tb_per_km2_month=("Its own part", "Of this environment alone"),
+            tb_per_km2_month=("The environment's month", "Of this environment alone"),
         ),
         *_in(
             "%",
