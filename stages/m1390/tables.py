@@ -21,12 +21,12 @@ DIRECTIONS = ("uplink", "downlink")
 CELL_SHAPES = ("circle", "hexagon", "sector120", "sector60")
 
 _SERVICE_TITLES = {
-    "S": "S speech",
-    "SM": "SM simple messages",
-    "SD": "SD switched data",
-    "MMM": "MMM medium multimedia",
-    "HMM": "HMM high multimedia",
-    "HIMM": "HIMM high interactive multimedia",
+    "S": "speech (S)",
+    "SM": "simple messages (SM)",
+    "SD": "switched data (SD)",
+    "MMM": "medium multimedia (MMM)",
+    "HMM": "high multimedia (HMM)",
+    "HIMM": "high interactive multimedia (HIMM)",
 }
 
 ENVIRONMENT = label(

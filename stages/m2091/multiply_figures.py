@@ -7,7 +7,7 @@ import pandas as pd
 
 from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE
-from specneed.stages.common.joins import Groups, describe, find_rows, floats, notes
+from specneed.stages.common.joins import Groups, describe, find_rows, notes
 from specneed.stages.m2091.tables import (
     SERVICE_KEYS,
     TRAFFIC,
@@ -45,23 +45,22 @@ def _doubts(figures: pd.DataFrame, recorded: pd.DataFrame) -> Iterator[tuple[int
             )
 
 
+def _added(recorded: pd.DataFrame, stated: pd.DataFrame) -> pd.DataFrame:
+    both = pd.concat([recorded, stated], ignore_index=True)
+    services = Groups(both.astype(dict.fromkeys(SERVICE_KEYS, "category")), _KEYS)
+    sums = {name: services.sum(both[name]) for name in ("aes_count", *VOLUMES)}
+    return with_volumes_per_aes(services.keys.assign(**sums))
+
+
 def multiply_figures(busy_hour_figures: pd.DataFrame, traffic: pd.DataFrame) -> Frames:
     """Y_ave = Va·ACa in min, and Z_ave = Da·ACa in kbit. `traffic` is that of any records."""
-    rows = busy_hour_figures[[*_KEYS, "aes_count"]].copy()
-    circuit = is_circuit(rows)
-    for volume, per_aes, used in zip(
-        VOLUMES, VOLUMES_PER_AES, (circuit, ~circuit, ~circuit), strict=True
-    ):
-        product = busy_hour_figures[per_aes] * rows["aes_count"]
-        rows[volume] = np.where(used, product.fillna(busy_hour_figures[volume]), 0.0)
-    if len(traffic):
-        both = pd.concat([traffic[list(rows)], rows], ignore_index=True)
-        services = Groups(both.astype(dict.fromkeys(SERVICE_KEYS, "category")), _KEYS)
-        rows = services.keys.assign(
-            **{name: services.sum(floats(both, name)) for name in ("aes_count", *VOLUMES)}
-        )
+    rows, circuit = busy_hour_figures.copy(), is_circuit(busy_hour_figures)
+    from_totals, used = with_volumes_per_aes(rows), (circuit, ~circuit, ~circuit)
+    for volume, per_aes, own in zip(VOLUMES, VOLUMES_PER_AES, used, strict=True):
+        rows[volume] = np.where(own, (rows[per_aes] * rows["aes_count"]).fillna(rows[volume]), 0.0)
+        rows[per_aes] = np.where(own, rows[per_aes].fillna(from_totals[per_aes]), 0.0)
     return {
-        "traffic": with_volumes_per_aes(rows),
+        "traffic": _added(traffic, rows) if len(traffic) else rows,
         NOTES: notes(_doubts(busy_hour_figures, traffic)),
     }
 

@@ -30,7 +30,7 @@ def test_m1390(direct):
 def test_m1390_says_what_the_study_fixed(direct):
     lines, _ = traced(direct("m1390_book", "beta=1.2"))
     assert lines["detail"]["β"] == "given by the study"
-    assert "pinned" in lines["detail"]["SM, pedestrian, uplink"]
+    assert "pinned" in lines["detail"]["simple messages (SM), pedestrian, uplink"]
 
 
 def test_sm1046(direct):
@@ -74,13 +74,15 @@ def test_m2091_from_figures_and_with_satellites(direct):
     lines, _ = traced(direct("m2091_new_operator"), scope="global/forward")
     assert lines["detail"]["busy hour"] == "120 aircraft × 70 kbit"
     lines, _ = traced(direct("m2091_satellites"), scope="west/global/forward")
-    assert lines["detail"]["busy hour"].endswith("8 at 2026-07-01 12:00Z, 0")
+    assert lines["detail"]["busy hour"].endswith(
+        "over 3 h of 10 at 2026-07-01 11:00Z, 8 at 2026-07-01 12:00Z"
+    )
 
 
 def test_the_terminal_gives_the_answers_about_bands(cli):
     status, printed, _ = cli("run", "m2091_new_operator", "--direct", "growth_pct=0,5000")
     assert status == 0
-    assert printed.count("assuming no reuse between beams") == 4
+    assert printed.count("assuming no reuse between beams") == 2
     assert "That fits 1545-1555 MHz" in printed
     assert "That does not fit 1646.5-1656.5 MHz" in printed
     assert "60 MHz serve 0.5" in cli("run", "m1390", "--direct", "available_mhz=60")[1]

@@ -14,9 +14,10 @@ def test_tiny_needs_750_mhz_for_35_of_traffic(tiny, direct, cli):
     assert parts["carried traffic"] == pytest.approx(104.333 / 3, abs=0.2)
     assert parts["minimum deployment and granularity"] > 714
     assert parts.sum() == pytest.approx(750, rel=1e-14)
-    out = cli("explain", "last")[1]
-    assert "region town, interval peak, teledensity dense_urban" in out
-    assert "set by the delay of SC12" in out
+    out = " ".join(cli("explain", "last")[1].split())
+    assert "town, peak, dense urban" in out
+    assert "set by the delay of SC12 interactive, high multimedia" in out
+    assert "SE3 dense urban, public area" in out
     assert "10 % of 4000 users/km² × 3 sessions/h × 60 s × 8000 kbit/s" in out
     trace = json.loads(cli("explain", "last", "--json")[1])["trace"]
     assert {"quantity": "cell area", "value": pytest.approx(0.65)}.items() <= trace[-4].items()

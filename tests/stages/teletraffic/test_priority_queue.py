@@ -38,24 +38,43 @@ def test_the_root_of_eq_30_lies_within_a_trillionth(own, higher, size, spread, d
     assert delay_at(found * (1 + 1e-12)) < delay < delay_at(found * (1 - 1e-12))
 
 
-def test_agrees_with_an_event_simulation():
-    """The lower class gets its target delay, behind larger packets of fixed size."""
-    rates, sizes, delay = np.array([40, 100]), np.array([8000, 2000]), 0.02
-    moments = rates[0] * sizes[0] ** 2 + rates[1] * 2 * sizes[1] ** 2
-    bps = capacity(rates[1] * sizes[1], rates[0] * sizes[0], moments, sizes[1], delay)
-    rng, count = np.random.default_rng(2), 300_000
-    arrivals = np.cumsum(rng.exponential(1 / rates.sum(), count)).tolist()
-    lower = rng.random(count) < rates[1] / rates.sum()
-    bits = np.where(lower, rng.exponential(sizes[1], count), sizes[0]).tolist()
-    queues, now, arrived, delays = (deque(), deque()), 0.0, 0, []
+def simulated_delays_s(bps, rates, levels, draw_bits, count=200_000):
+    """Each class's mean delay, in a queue that serves a level in the order of arrival."""
+    rng = np.random.default_rng(2)
+    arrivals = np.cumsum(rng.exponential(1 / sum(rates), count)).tolist()
+    classes = rng.choice(len(rates), count, p=np.divide(rates, sum(rates)))
+    bits, level = draw_bits(rng, classes).tolist(), np.take(levels, classes).tolist()
+    queues, now, arrived, delays = (deque(), deque()), 0.0, 0, np.full(count, np.nan)
     while arrived < count:
         if not any(queues):
             now = max(now, arrivals[arrived])
         while arrived < count and arrivals[arrived] <= now:
-            queues[int(lower[arrived])].append(arrived)
+            queues[level[arrived]].append(arrived)
             arrived += 1
         packet = (queues[0] or queues[1]).popleft()
         now += bits[packet] / bps
-        if lower[packet]:
-            delays.append(now - arrivals[packet])
-    assert np.mean(delays) == pytest.approx(delay, rel=0.04)
+        delays[packet] = now - arrivals[packet]
+    return [np.nanmean(delays[classes == each]) for each in range(len(rates))]
+
+
+def test_agrees_with_an_event_simulation():
+    """The lower class gets its target delay, behind larger packets of fixed size."""
+    bps = capacity(100 * 2000, 40 * 8000, 40 * 8000**2 + 100 * 2 * 2000**2, 2000, 0.02)
+
+    def bits(rng, classes):
+        return np.where(classes, rng.exponential(2000, len(classes)), 8000)
+
+    assert simulated_delays_s(bps, [40, 100], [0, 1], bits)[1] == pytest.approx(0.02, rel=0.04)
+
+
+def test_two_classes_on_one_level_agree_with_an_event_simulation():
+    """1 Mbit/s each: exponential packets of 10 kbit twice, and fixed ones of 20 kbit."""
+    moments = 100 * 2e8 + 100 * 2e8 + 50 * 4e8
+    assert capacity(2e6, 1e6, moments, 10_000, 0.0125) == pytest.approx(4e6)
+    assert capacity(2e6, 1e6, moments, 20_000, 0.015) == pytest.approx(4e6)
+
+    def bits(rng, classes):
+        return np.where(classes == 2, 20_000, rng.exponential(10_000, len(classes)))
+
+    delays_s = simulated_delays_s(4e6, [100, 100, 50], [0, 1, 1], bits)
+    assert delays_s[1:] == pytest.approx([0.0125, 0.015], rel=0.04)

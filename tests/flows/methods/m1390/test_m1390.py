@@ -213,3 +213,57 @@ def test_doubtful_input_is_warned_of(tmp_path):
     assert "2 % blocking" in result.warnings[1]
     assert result.table("by_region")["beta"].item() == pytest.approx(2 * 7 / 10)
     assert "no effect" in compute(study, tmp_path, "beta=1.1").warnings[1]
+
+
+def test_the_weight_counts_in_the_inverse_and_in_the_efficiency(tmp_path):
+    # At α = 0.5 a duplex channel takes 0.1 MHz, so 1.05 MHz hold ten, which take 5.084 Erl at 2 %.
+    usage = f"{USAGE},weight\ntown,talk,100,1,1,1,0.5"
+    result = compute(town(tmp_path, usage, available_mhz=1.05), tmp_path)
+    assert result.table("served")["user_factor"].iloc[0] == pytest.approx(5.084, rel=1e-4)
+    # 1 Erl takes four channels, which lose 1/65 of it.
+    efficiency = result.table("spectrum_efficiency")["efficiency_erlang_mhz_km2"]
+    assert efficiency.tolist() == pytest.approx([0.5 * 64 / 65 / 0.4] * 2)
+
+
+@pytest.mark.parametrize(("operators", "band_mhz"), [(4, 10), (8, 14), (8, 21), (3, 40), (8, 5)])
+def test_the_served_users_are_the_most_that_a_plain_grid_finds(tmp_path, operators, band_mhz):
+    def needed_mhz(factor):
+        channels = erlang_channels(20 * factor, 0.02)
+        beta = operators * erlang_channels(20 * factor / operators, 0.02) / channels
+        return beta * (0.2 * channels + 4 * math.ceil(0.5 * factor))
+
+    usage = f"{USAGE}\ntown,talk,100,1,20,1\ntown,web,100,1,0.5,1"
+    result = compute(town(tmp_path, usage, operators=operators, available_mhz=band_mhz), tmp_path)
+    factor = result.table("served")["user_factor"].iloc[0]
+    fitting = [each / 500 for each in range(1, 5000) if needed_mhz(each / 500) <= band_mhz]
+    assert factor == pytest.approx(max(fitting, default=0), abs=1 / 500)
+    assert factor == 0 or needed_mhz(factor) <= band_mhz
+    falls_first = bool(fitting) and needed_mhz(1e-6) > band_mhz
+    assert any("every smaller number" in each for each in result.warnings) == falls_first
+
+
+def test_minsk_with_four_operators_in_30_mhz(tmp_path):
+    served = compute("m1390", tmp_path, "operators=4", "available_mhz=30").table("served")
+    assert 0.173 <= served["user_factor"].iloc[0] < 0.174  # by plain Erlang B on a grid
+
+
+def test_a_channel_rate_for_one_environment(tmp_path):
+    slower = compute("m1390", tmp_path, "set.usage.in_building.HMM.downlink_kbps=384")
+    assert total(slower) == pytest.approx(103.354616 - 2 * (2000 - 384) / 7 / 73)
+
+
+def test_the_other_densities_of_table_1_2(tmp_path):
+    rows = [f"{name},MMM,10,1,10,1" for name in ("suburban", "home", "rural")]
+    study = write_study(tmp_path, "m1390", {"usage": "\n".join([USAGE, *rows])}, group_size=7)
+    traffic = downlink(compute(study, tmp_path, "environments=umts_forum_all"), "traffic")
+    assert sorted(traffic["people_per_km2"]) == [36, 380, 7200]
+    assert sorted(traffic["cell_area_km2"]) == pytest.approx([0.01767, 1.5, 8], rel=1e-3)
+
+
+def test_values_without_effect_are_named(tmp_path):
+    usage = f"{USAGE},group_channels\ntown,web,100,1,1,1,1"
+    result = compute(
+        town(tmp_path, usage, available_mhz=9), tmp_path, "set.services.web.blocking_pct=1"
+    )
+    assert "no effect on the packet service web" in result.warnings[0]
+    assert "ignores usage.group_channels" in result.warnings[1]

@@ -106,3 +106,15 @@ def test_the_example_scales_with_bandwidth_and_keeps_its_traffic(tmp_path):
 def test_bad_input(tmp_path, row, overrides, expected):
     message = refusal(study(tmp_path, row), tmp_path, *overrides)
     assert all(part in message for part in expected), message
+
+
+def test_the_traffic_factor_scales_mbyte_and_minutes_alike(tmp_path):
+    scaled = [f"scale.forecast.monthly_{unit}=3" for unit in ("mbyte", "minutes")]
+    by_hand = compute("m1391", tmp_path, *scaled).table("spectrum")["unrounded_mhz"]
+    by_factor = compute("m1391", tmp_path, "traffic_factor=3").table("spectrum")["unrounded_mhz"]
+    assert by_factor.tolist() == pytest.approx(by_hand.tolist())
+
+
+def test_a_figure_that_its_kind_of_carrier_does_not_use_is_named(tmp_path):
+    warnings = "\n".join(compute("m1391", tmp_path, "set.carriers.blocking_pct=1").warnings)
+    assert "blocking_pct has no effect for narrow_beam, shared" in warnings

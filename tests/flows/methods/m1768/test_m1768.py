@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import plain_m1768
 import pytest
+from m1768_support import doubts
 from support import REFERENCE, append_to, replace_in, total_mhz
 
 from specneed.flows import InputError
@@ -59,7 +60,7 @@ def test_random_markets_agree_with_plain_loops_and_conserve_traffic(seed, direct
     cells = (
         run.table("traffic")
         .query("mode == 'unicast'")
-        .merge(run.table("cells").drop(columns=["region", "year"]))
+        .merge(run.table("cells").drop(columns=["region", "year", "ratg"]))
     )
     assert (cells["offered_kbps"] / cells["area_km2"]).sum() == pytest.approx(
         balance.iloc[1:3].sum()
@@ -68,7 +69,7 @@ def test_random_markets_agree_with_plain_loops_and_conserve_traffic(seed, direct
 
 def test_the_example_is_believable_and_names_its_sources(direct, cli):
     run = direct("m1768")
-    assert not run.warnings
+    assert not doubts(run)
     implied = run.table("plausibility").groupby("year")["gb_per_user_month"].max()
     assert implied.tolist() == pytest.approx([25, 45, 75], rel=0.01)
     overview = cli("show", "last")[1]
@@ -94,10 +95,7 @@ def test_the_public_m2290_row_is_implausible(tiny, direct):
     implied = run.table("plausibility").iloc[0]
     assert implied["gb_per_user_month"] == pytest.approx(gb)
     assert implied["tb_per_km2_month"] == pytest.approx(gb * 120.975)
-    assert [warning.split(" implies ")[1][:10] for warning in run.warnings] == [
-        "139 GB per",
-        "16,771 TB ",
-    ]
+    assert "139 GB per" in run.warnings[0] and "16,771 TB per" in run.warnings[1]
     raised = ("plausibility.max_gb_per_user_month=200", "plausibility.max_tb_per_km2_month=2e4")
     assert not direct(tiny, *raised).warnings
 

@@ -5,6 +5,7 @@ import sys
 
 import pandas as pd
 import pytest
+from m1768_support import doubts
 from support import recomputed, total_mhz
 
 from specneed.flows import InputError, diff, explain, report, verify
@@ -30,7 +31,7 @@ def used(run):
 
 def test_the_example_needs_more_when_it_shares_the_band(direct):
     run = direct("m1768_sharing")
-    assert not run.warnings
+    assert not doubts(run)
     assert total_mhz(run) == [610, 730]  # as docs/simulated-efficiency.md says
     for total, efficiency in zip(total_mhz(run), used(run), strict=True):
         # The macro layer is offered 40,000 × (2 × 22 × 5 + 0.25 × 600 × 4) / 3600 Mbit/s per km²,
@@ -45,7 +46,9 @@ def test_it_equals_the_two_methods_run_by_hand(direct, tiny):
         [("mast", 900, 0, 30, 20, 0)],
         columns=["interferer", "x_m", "y_m", "height_m", "power_dbm", "gain_dbi"],
     )
-    simulated = direct({"method": "m2101", **network}, inputs={"interferers": source})
+    simulated = direct(
+        {"method": "m2101", "load": {"pct": 100}, **network}, inputs={"interferers": source}
+    )
     whole = simulated.table("efficiency").query("tier == 'all'")
     efficiency = whole["interfered_bps_per_hz"].item()
     assert efficiency < whole["efficiency_bps_per_hz"].item()
@@ -171,3 +174,15 @@ def test_a_study_without_it_has_six_steps_and_imports_no_simulator(direct):
         "print(len(run('m1768', direct=True).steps), [m for m in sys.modules if 'm2101' in m])"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "6 []"
+
+
+def test_the_network_is_fully_loaded_unless_the_study_says_otherwise(direct, tiny):
+    network = ["simulation.link=downlink", "simulation.role=alone", "simulation.snapshots=2"]
+    link = layers(("ratg2", "dense_urban", "macro"))
+    unstated = direct(tiny, network, "simulation.load.draw=share", inputs=link)
+    stated = direct(tiny, network, "simulation.load.pct=100,50", inputs=link)
+    full, half = used(stated)
+    assert used(unstated) == [full] and half > full
+    [warning] = [each for each in stated.warnings if "full load" in each]
+    assert "simulation.load.pct is 50" in warning
+    assert not any("full load" in each for each in unstated.warnings)

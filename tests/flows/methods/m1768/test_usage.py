@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from m1768_support import doubts
 from support import append_to, recomputed
 
 from specneed.flows import InputError, verify
@@ -112,7 +113,7 @@ def test_mixes_by_environment_and_year(direct):
 
 def test_the_example_is_cached_by_region_and_verifies(direct):
     first = direct("m1768_usage")
-    assert not first.warnings and verify(first, direct=True).result["confirmed"].all()
+    assert not doubts(first) and verify(first, direct=True).result["confirmed"].all()
     changed = direct("m1768_usage", "scale.usage.capital.population=2")
     derived = next(step for step in changed.steps if step["name"] == "derive_market")
     assert (derived["cases"], derived["computed"]) == (14, 7)

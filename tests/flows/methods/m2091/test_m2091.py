@@ -5,8 +5,10 @@ from fractions import Fraction
 
 import pandas as pd
 import pytest
-from csv_studies import column, compute, refusal, write_study
+from csv_studies import column, compute, erlang_channels, refusal, write_study
 from support import recomputed
+
+from specneed.flows import explain
 
 RECORDS = "start,end,beam,ges,aes,service,forward_kbit,return_kbit"
 STATIONS = (
@@ -199,7 +201,7 @@ def test_random_records_in_many_files_agree_with_brute_force(tmp_path):
 
 def test_whether_the_network_fits_its_bands(tmp_path):
     stations = f"{STATIONS}\nb,g,4970,4970,0,0\nc,g,5000,5000.5,0,0"
-    result = compute(study(tmp_path, CALL, stations=stations), tmp_path)
+    result = compute(study(tmp_path, CALL, stations=stations), tmp_path, "period_hours=24")
     network = result.table("network")
     assert column(network, "direction", "spare_khz") == {"forward": 0, "return": -0.5}
     assert network["fits_band"].tolist() == [True, False]
@@ -215,7 +217,7 @@ def test_duplicates_are_named_unless_the_study_decides(tmp_path):
     folder = study(tmp_path, CALL, *other_volumes, same_instant)
     named = f"records.csv, row 5, value 'A1 at {DAY}T10:00:00+00:00': duplicate"
     assert refusal(folder, tmp_path).startswith(named)
-    result = compute(folder, tmp_path, "duplicate_records=keep,drop")
+    result = compute(folder, tmp_path, "duplicate_records=keep,drop", "period_hours=24")
     assert result.table("hourly")["traffic_minutes"].tolist() == [60, 0, 30, 0]
     assert result.table("hourly")["forward_kbit"].tolist() == [0, 3, 0, 3]
     assert len(result.warnings) == 2
@@ -273,11 +275,141 @@ def test_bad_input(tmp_path, record, overrides, expected):
     assert "bucket" not in message
 
 
-def test_records_and_figures_exclude_each_other(tmp_path):
-    folder = study(tmp_path, CALL, busy_hour_figures=f"{FIGURES}\nb,g,voice,1,1,,")
-    assert "busy_hour_figures" in refusal(folder, tmp_path)
+def test_a_study_needs_records_or_figures(tmp_path):
+    assert "records, busy_hour_figures, or both" in refusal(study(tmp_path), tmp_path)
 
 
 def test_a_standby_must_be_a_satellite_of_the_study(tmp_path):
     folder = study(tmp_path, CALL, satellites="satellite,hot_standby\nspare,true")
     assert "satellites.csv, row 2, column satellite" in refusal(folder, tmp_path)
+
+
+def calls(count, start, end):
+    return [f"{DAY} {start},{DAY} {end},b,g,A{start}-{n},voice,," for n in range(count)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "overrides", "erlang", "warned"),
+    [
+        (calls(12, "13:00", "14:00"), [], 12, True),
+        (calls(12, "13:30", "14:30"), [], 12, True),
+        (calls(12, "13:00", "13:30"), [], 6, True),
+        (calls(1, "13:00", "14:00"), [], 1, True),
+        (calls(12, "13:00", "14:00") + calls(6, "14:00", "15:00"), [], 9, True),
+        (calls(12, "13:00", "14:00") + calls(1, "15:00", "15:00"), [], 4, False),
+        (calls(12, "13:00", "14:00"), ["period_hours=24"], 4, False),
+        (calls(2, "13:00", "13:30"), [], 1 / 3, True),
+        (calls(2, "13:00", "13:30"), ["period_hours=1"], 1, True),
+    ],
+)
+def test_only_hours_that_the_records_cover_are_averaged(tmp_path, rows, overrides, erlang, warned):
+    result = compute(study(tmp_path, *rows), tmp_path, *overrides)
+    assert result.table("demand")["traffic_erlang"].tolist() == pytest.approx([erlang] * 2)
+    assert khz(result) == [10 * erlang_channels(erlang, 0.01)] * 2
+    assert any("records are short" in each for each in result.warnings) == warned
+
+
+def test_a_period_shorter_than_the_records_is_refused(tmp_path):
+    folder = study(tmp_path, *calls(1, "13:00", "13:10"), *calls(1, "14:30", "14:40"))
+    assert "start over 1.5 hours" in refusal(folder, tmp_path, "period_hours=1")
+
+
+def test_the_whole_table_traffic_is_handed_over_with_an_aircraft_counted_elsewhere(tmp_path):
+    rows = f"x,{CALL}\ny,{DAY} 10:40,{DAY} 10:58,b,g,A1,voice,,"
+    stations = f"satellite,{STATIONS}\nx,b,g,0,0,0,0\ny,b,g,0,0,0,0"
+    old = study(tmp_path / "old", records=f"satellite,{RECORDS}\n{rows}", stations=stations)
+    incumbent = compute(old, tmp_path, "traffic_factor=10")
+    new = study(tmp_path / "new", busy_hour_figures=incumbent.table("traffic"), stations=stations)
+    again = compute(new, tmp_path, "traffic_factor=10")
+    assert again.table("demand")["traffic_erlang"].tolist() == pytest.approx([5 / 3] * 2 + [1] * 2)
+    assert khz(again) == khz(incumbent) and not again.warnings
+    edited = compute(new, tmp_path, "scale.busy_hour_figures.aes_count=2")
+    assert "traffic_minutes is not used" in edited.warnings[0]
+
+
+def test_records_and_figures_in_one_study(tmp_path):
+    figures = f"{FIGURES}\nb,g,voice,6,10,,\nb,g,data,100,,72,36\nnew,g,voice,30,10,,"
+    stations = f"{STATIONS}\nb,g,0,0,0,0\nnew,g,0,0,0,0"
+    folder = study(
+        tmp_path, *calls(2, "10:00", "13:00"), busy_hour_figures=figures, stations=stations
+    )
+    result = compute(folder, tmp_path, "traffic_factor=1,2")
+    # At b, 2 + 1 Erl take 8 channels at 1 %, and 6 Erl take 13; 5 and 10 Erl take 11 and 18.
+    assert khz(result) == [80 + 10, 80 + 5, 110, 110, 130 + 20, 130 + 10, 180, 180]
+    [warning] = result.warnings
+    assert "beam b, ges g, service voice has records and busy-hour figures" in warning
+    assert explain(result).result["value"].sum() in (200, 330)
+
+
+def test_a_duration_stands_for_an_end(tmp_path):
+    header = "start,duration_s,beam,ges,aes,service"
+    lasting = f"{header}\n{DAY} 10:30,5400.6,b,g,A1,voice\n{DAY} 14:00,0,b,g,A1,voice"
+    hourly = compute(study(tmp_path, records=lasting), tmp_path).table("hourly")
+    assert hourly["traffic_minutes"].tolist() == pytest.approx([30, 60, 0.01, 0])
+    both = f"end,{header}\n,{DAY} 10:00,60,b,g,A1,voice\n{DAY} 14:02,{DAY} 14:00,9,b,g,A1,voice"
+    result = compute(study(tmp_path, records=both), tmp_path)
+    assert result.table("hourly")["traffic_minutes"].tolist() == [1, 2]
+    assert "differs from it in 1 records" in result.warnings[0]
+    twice = f"{both}\n{DAY} 10:01,{DAY} 10:00,,b,g,A1,voice"
+    assert "duplicate" in refusal(study(tmp_path, records=twice), tmp_path)
+    neither = f"{header}\n{DAY} 10:00,,b,g,A1,voice"
+    assert "or its duration_s" in refusal(study(tmp_path, records=neither), tmp_path)
+
+
+def voice_mixes(*rows):
+    lines = [f"{row},voice,{direction}" for row in rows for direction in ("forward", "return")]
+    return "\n".join(
+        ["beam,ges,carrier,share,bandwidth_khz,min_channels,service,direction", *lines]
+    )
+
+
+def test_the_narrowest_carrier_mix_holds(tmp_path):
+    places = ["global,g", "global,h", "spot,g", "spot,h", "spot,i"]
+    tables = {
+        "stations": "\n".join([STATIONS, *(f"{each},0,0,0,0" for each in places)]),
+        "busy_hour_figures": "\n".join([FIGURES, *(f"{each},voice,30,10,," for each in places)]),
+    }
+    mixes = [",,a,1,10,0", ",h,a,1,100,0", "spot,,a,0.8,1,0", "spot,,b,0.2,2,0", "spot,i,c,1,3,0"]
+    result = compute(study(tmp_path, carriers=voice_mixes(*mixes), **tables), tmp_path)
+    # At 1 %, 5 Erl take 11 channels, 4 Erl take 10, and 1 Erl takes 5.
+    forward = result.table("by_station").query("direction == 'forward'")
+    assert forward["spectrum_khz"].tolist() == [110, 1100, 20, 20, 33]
+    for rows, expected in (
+        (mixes[:3], "shares of voice at beam spot add up to 0.8"),
+        ([*mixes, "sopt,,a,1,1,0"], "did you mean 'spot'"),
+        (mixes[1:], "no row for beam global, ges g, service voice, direction forward"),
+    ):
+        assert expected in refusal(study(tmp_path, carriers=voice_mixes(*rows), **tables), tmp_path)
+
+
+def test_minimum_channels_without_traffic_are_an_option(tmp_path):
+    stations = f"{STATIONS}\nb,g,0,0,0,0\nidle,g,1,1,0,0"
+    folder = study(tmp_path, busy_hour_figures=f"{FIGURES}\nb,g,data,100,,36,0", stations=stations)
+    result = compute(folder, tmp_path, "minimum_without_traffic=false,true")
+    assert khz(result) == [5, 0, 1, 1, 25, 20, 21, 21]
+    last = result.result["scenario"].iloc[-1]
+    assert explain(result, scenario=last, scope="idle/forward").result["value"].sum() == 21
+
+
+def test_a_peak_factor_for_one_service_and_direction(tmp_path):
+    figures = f"{FIGURES}\nb,g,data,100,,36,36\nb,g,bb_standard_ip,100,,36,36"
+    folder = study(tmp_path, busy_hour_figures=figures, settings={"peak_factor": 2})
+    result = compute(folder, tmp_path, "set.carriers.data.return.peak_factor=7")
+    assert result.table("demand")["peak_kbps"].tolist() == [2, 7, 2, 2]
+    assert "only a packet" in refusal(folder, tmp_path, "set.carriers.voice.peak_factor=2")
+    unequal = "set.carriers.p600.peak_factor=3"
+    assert "give all the same" in refusal("m2091_new_operator", tmp_path, unequal)
+
+
+def test_settings_that_nothing_uses_are_named(tmp_path):
+    voice = study(tmp_path / "voice", busy_hour_figures=f"{FIGURES}\nb,g,voice,1,1,,")
+    stated = ["period_hours=3", "peak_factor=2", "broadband_carrier_khz=100", "blocking_pct=2"]
+    data = study(tmp_path / "data", busy_hour_figures=f"{FIGURES}\nb,g,bb_standard_ip,1,,1,1")
+    named = [
+        [each.split()[0] for each in compute(folder, tmp_path, *stated).warnings]
+        for folder in (voice, data)
+    ]
+    assert named == [
+        ["period_hours", "peak_factor", "broadband_carrier_khz"],
+        ["period_hours", "blocking_pct"],
+    ]
