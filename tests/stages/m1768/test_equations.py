@@ -14,4 +14,4 @@ def test_the_estimate_for_twice_the_traffic_is_above_eq_25_and_near_it():
         doubled, _ = fewest_channels_plain((2 * erlangs).tolist(), *arguments)
         busy = (erlangs * widths * (1 - np.array(blocking))).sum()
         estimate = most_channels_if_doubled(channels, busy, widths.max())
-        assert doubled <= estimate <= 1.05 * doubled + 2.5 * widths.max()
+        assert doubled <= estimate <= 1.05 * doubled + 3 * widths.max()

@@ -8,7 +8,10 @@ from support import total_mhz
 
 from specneed.flows import explain
 
-USAGE = "year,environment,population,area_km2,penetration_pct,gb_per_subscriber_month,growth_pct,busy_hour_pct"
+USAGE = (
+    "year,environment,population,area_km2,penetration_pct,"
+    "gb_per_subscriber_month,growth_pct,busy_hour_pct"
+)
 MACRO_ONLY = [
     "mobile_only=true",
     "set.radio.ratg1.data_rate_mbps=0",
@@ -164,7 +167,7 @@ def test_a_trace_goes_on_through_the_calibration(tiny, direct):
     }
     run = direct(tiny, "plausibility.busy_hour_pct=8", inputs=inputs)
     lines = explain(run).table("trace").set_index("quantity")["value"]
-    assert lines["calibration factor"] == pytest.approx(100)
+    assert lines["calibration factor"].tolist() == pytest.approx([100] * 2)  # for each RATG
     assert lines["web, as the market gives it"] == 3
     printed = "\n".join(run.warnings)
     assert "SE3 in region town (areas, row" in printed
