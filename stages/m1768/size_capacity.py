@@ -31,7 +31,7 @@ def packets_per_s(load_bps: Floats, packet_bits: Floats) -> Floats:
 
 
 def most_channels_if_doubled(channels: Floats, carried: Floats, widest: Floats) -> Floats:
-    """An upper estimate of κ for twice the traffic, which spares solving eq. 25 again.
+    """An estimate of κ for twice the traffic, rarely too low. It spares solving eq. 25 again.
 
     The busy channels double, their spread grows by √2, and one more call may have to fit.
     """

@@ -84,5 +84,5 @@ def test_the_terminal_gives_the_answers_about_bands(cli):
     assert status == 0
     assert printed.count("assuming no reuse between beams") == 2
     assert "that fits 1545-1555 MHz" in printed
-    assert "That does not fit 1646.5-1656.5 MHz" in printed
+    assert "that does not fit 1545-1555 MHz or 1646.5-1656.5 MHz" in printed
     assert "60 MHz serve 0.5" in cli("run", "m1390", "--direct", "available_mhz=60")[1]
