@@ -16,7 +16,7 @@ import numpy as np
 from measuring import Scoreboard, cold
 
 from specneed.flows import run
-from specneed.stages.m2101.network.antenna import (
+from specneed.stages.m2101.equipment.antenna import (
     direction_of,
     gain_at_angles_dbi,
     gain_dbi,

@@ -1,5 +1,7 @@
 """Figures 8 and 9: from the served links of many snapshots at once to their samples."""
 
+import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,10 +10,13 @@ import pandas as pd
 from specneed.pipeline.schema.method import Frames
 from specneed.stages.common.rounding import Floats, Integers, ratio
 from specneed.stages.m2101.external.exposure import Exposure
-from specneed.stages.m2101.network import budget
-from specneed.stages.m2101.network.deployment import Plan, make_plan
-from specneed.stages.m2101.network.layout import mean_stations
+from specneed.stages.m2101.layout.cells import mean_stations
+from specneed.stages.m2101.network import bands, budget
+from specneed.stages.m2101.network.cross_links import cross_interference_mw
+from specneed.stages.m2101.network.deployment import Plan
+from specneed.stages.m2101.network.interference import intra_interference_mw
 from specneed.stages.m2101.network.serving import Links, serve
+from specneed.stages.m2101.scene import plan_scene
 from specneed.stages.m2101.schema import tables
 from specneed.stages.m2101.schema.cases import frame_of
 from specneed.stages.m2101.schema.settings import Simulation
@@ -28,27 +33,47 @@ class _Context(NamedTuple):
     plan: Plan
     exposure: Exposure
     tallies: Tallies
+    throughputs: pd.DataFrame
 
 
 def _tally_efficiency(context: _Context, links: Links, name: str, efficiency: Floats) -> None:
-    context.tallies.add(f"{name}_all", efficiency.sum(), len(efficiency))
-    if len(context.settings.tiers) > 1:
-        for tier, label in enumerate(("bs", "small_bs")):
-            own = efficiency[links.cells.tier == tier]
-            context.tallies.add(f"{name}_{label}", own.sum(), len(own))
+    """Each cell counts alike, so a link of the tier with the lower K counts for more."""
+    settings, totals = context.settings, []
+    widths_mhz = [bands.occupied(settings.band, k).width_mhz for k in settings.scheduled]
+    for tier, scheduled in enumerate(settings.scheduled):
+        own = efficiency[links.cells.tier == tier] if len(widths_mhz) > 1 else efficiency
+        total, weight = (
+            own.sum() * (widths_mhz[tier] / widths_mhz[0]),
+            math.lcm(*settings.scheduled) // scheduled,
+        )
+        context.tallies.add(f"{name}_all", weight * total, weight * len(own))
+        totals.append((total, len(own)))
+    for label, each in zip(tables.TIERS, totals if len(totals) > 1 else (), strict=False):
+        context.tallies.add(f"{name}_{label}", *each)
 
 
-def _link_figures(context: _Context, links: Links) -> dict[str, Floats]:
+def _own_interference_mw(context: _Context, links: Links) -> tuple[Integers | None, Floats]:
+    """The links that run in the direction `link`, unless all do; and their I_intra."""
+    settings, plan, downlink = context.settings, context.plan, context.settings.link == "downlink"
+    power_mw, rows = linear(budget.tx_power_dbm(settings, links, downlink)), None
+    if settings.duplex == "unsynchronised_tdd":
+        opposed = budget.runs_downlink(settings, links) != downlink
+        rows, power_mw = np.flatnonzero(~opposed), np.where(opposed, 0, power_mw)
+    intra_mw, paths = intra_interference_mw(plan, links, power_mw, downlink)
+    context.tallies.add("network_range", *paths)
+    if rows is None:
+        return None, intra_mw
+    return rows, (intra_mw + cross_interference_mw(plan, settings, links, opposed))[rows]
+
+
+def _link_figures(context: _Context, links: Links, intra_mw: Floats) -> dict[str, Floats]:
     """Downlink steps 3 to 5, or uplink steps 4 to 6, by the names of LINK_QUANTITIES."""
-    settings, downlink = context.settings, context.settings.link == "downlink"
-    mapping = settings.downlink if downlink else settings.uplink
-    power_dbm = budget.tx_power_dbm(settings, links, downlink)
+    settings = context.settings
+    power_dbm = budget.tx_power_dbm(settings, links, settings.link == "downlink")
     signal_dbm = power_dbm - links.coupling_loss_db
     signal_mw, noise_mw = linear(signal_dbm), budget.receiver_noise_mw(settings, links)
-    intra_mw, paths = budget.intra_interference_mw(context.plan, links, linear(power_dbm), downlink)
-    context.tallies.add("network_range", *paths)
     sinr = signal_mw / (intra_mw + noise_mw)
-    efficiency = budget.efficiency_bps_per_hz(mapping, sinr)
+    efficiency = budget.efficiency_bps_per_hz(settings, context.throughputs, sinr)
     _tally_efficiency(context, links, "efficiency", efficiency)
     figures = {
         "path_loss": links.path_loss_db,
@@ -66,7 +91,7 @@ def _link_figures(context: _Context, links: Links) -> dict[str, Floats]:
         return figures
     external_mw = context.exposure.received_mw(links)
     interfered_sinr = signal_mw / (intra_mw + external_mw + noise_mw)
-    interfered = budget.efficiency_bps_per_hz(mapping, interfered_sinr)
+    interfered = budget.efficiency_bps_per_hz(settings, context.throughputs, interfered_sinr)
     _tally_efficiency(context, links, "interfered", interfered)
     return figures | {
         "external_interference": decibels(external_mw),
@@ -76,17 +101,25 @@ def _link_figures(context: _Context, links: Links) -> dict[str, Floats]:
     }
 
 
-def _snapshot_columns(links: Links, snapshots: Integers, figures: dict[str, Floats]) -> Columns:
+def _snapshot_columns(
+    context: _Context, links: Links, snapshots: Integers, figures: dict[str, Floats]
+) -> Columns:
     deployed, count = links.deployed, len(snapshots)
     worst_db = np.full(count, -np.inf)
     if "i_over_n" in figures:
         np.maximum.at(worst_db, links.ues.snapshot, figures["i_over_n"])
+    out = np.flatnonzero(figures["efficiency"] == 0)
+    alone = budget.efficiency_bps_per_hz(
+        context.settings, context.throughputs, linear(figures["snr"][out])
+    )
     active = deployed.cells.snapshot[deployed.is_active]
     return {
         "snapshot": snapshots,
         "load_pct": deployed.load_pct,
         "active_stations": np.bincount(active, minlength=count),
         "links": np.bincount(links.ues.snapshot, minlength=count),
+        "out_of_service": np.bincount(links.ues.snapshot[out], minlength=count),
+        "too_weak": np.bincount(links.ues.snapshot[out[alone == 0]], minlength=count),
         "worst_i_over_n_db": stored(worst_db),
     }
 
@@ -115,14 +148,22 @@ class _Samples:
 
     def simulate(self, snapshots: Integers) -> None:
         context, settings = self._context, self._context.settings
-        links = serve(context.plan, snapshots)
-        slots = int(links.deployed.is_active.sum()) * settings.users.scheduled
-        context.tallies.add("empty_sub_bands", slots - len(links.server), slots)
-        figures = _link_figures(context, links)
+        every = serve(context.plan, snapshots)
+        deployed = every.deployed
+        slots = np.array(settings.scheduled)[deployed.cells.tier[deployed.is_active]].sum()
+        context.tallies.add("empty_sub_bands", slots - len(every.server), slots)
+        if len(deployed.crowded):
+            context.tallies.add_flags("crowded_hot_spots", deployed.crowded)
+        rows, intra_mw = _own_interference_mw(context, every)
+        links = every if rows is None else every.take(rows)
+        figures = _link_figures(context, links, intra_mw)
         for name, values in figures.items():
             self._histograms.setdefault(name, []).append(Distribution.binned(values))
-        self._snapshots.append(_snapshot_columns(links, snapshots, figures))
-        of_victim = context.exposure.record(links, snapshots, figures)
+        self._snapshots.append(_snapshot_columns(context, links, snapshots, figures))
+        on_air = {} if rows is None else {"on_air": every}
+        of_victim = context.exposure.record(links, snapshots, figures, **on_air)
+        if rows is not None:
+            of_victim = {name: column[rows] for name, column in of_victim.items()}
         if settings.keep_links:
             self._links.append(_link_columns(links, snapshots, figures) | of_victim)
 
@@ -145,19 +186,17 @@ class _Samples:
         }
 
 
-def simulate_batch(
-    settings: Simulation,
-    batches: pd.DataFrame,
-    sites: pd.DataFrame,
-    path_losses: pd.DataFrame,
-    **external: pd.DataFrame,
-) -> Frames:
-    tallies, users, plan = Tallies(), settings.users, make_plan(settings, sites, path_losses)
-    exposure = Exposure(settings, plan, tallies, path_losses, external)
-    samples = _Samples(_Context(settings, plan, exposure, tallies))
-    each = users.scheduled * (users.drop_factor if users.attachment == "coupling_loss" else 1)
+def simulate_batch(settings: Simulation, batches: pd.DataFrame, **frames: pd.DataFrame) -> Frames:
+    tallies, users, plan = Tallies(), settings.users, plan_scene(settings, frames)
+    exposure = Exposure(
+        settings, plan, tallies, frames["path_losses"], frames, partial(plan_scene, tables=frames)
+    )
+    samples = _Samples(_Context(settings, plan, exposure, tallies, frames["throughputs"]))
+    each = max(settings.scheduled) * (
+        users.drop_factor if users.attachment == "coupling_loss" else 1
+    )
     at_once = max(
-        1, int(_UES_AT_ONCE / max(each * mean_stations(settings, sites), exposure.places))
+        1, int(_UES_AT_ONCE / max(each * mean_stations(settings, frames["sites"]), exposure.places))
     )
     snapshots = batches["first_snapshot"].item() + np.arange(batches["snapshots"].item())
     for start in range(0, len(snapshots), at_once):

@@ -17,7 +17,11 @@ def simulate_snapshots(settings: Simulation, **frames: pd.DataFrame) -> Frames:
 
 SIMULATE_SNAPSHOTS = Step(
     simulate_snapshots,
-    inputs={"batches": ALL, "sites": ALL, "path_losses": ALL, **FOR_SNAPSHOTS},
+    inputs={
+        "batches": ALL,
+        **{table.name: ALL for table in tables.NETWORK_INPUTS},
+        **FOR_SNAPSHOTS,
+    },
     outputs=tables.SIMULATED,
     per=("batch",),
     settings=Simulation,

@@ -6,10 +6,17 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.method import Frames
+from specneed.stages.m2101.equipment.antenna import (
+    direction_of,
+    gain_dbi,
+    outside_gain_dbi,
+    pattern_of,
+    steer,
+)
 from specneed.stages.m2101.external.sketch import sketch_others
-from specneed.stages.m2101.network.antenna import element_of, gain_at_angles_dbi, pattern_of
-from specneed.stages.m2101.network.deployment import make_plan
 from specneed.stages.m2101.network.serving import Links, serve
+from specneed.stages.m2101.network.tiers import deployed_tiers
+from specneed.stages.m2101.scene import plan_scene
 from specneed.stages.m2101.schema import tables
 from specneed.stages.m2101.schema.settings import Antenna, Scene
 
@@ -41,30 +48,31 @@ def _network(settings: Scene, links: Links) -> Iterator[pd.DataFrame]:
 
 
 def _cuts(name: str, antenna: Antenna) -> Iterator[pd.DataFrame]:
-    pattern = pattern_of(antenna)
+    pattern, tilt = pattern_of(antenna), np.radians(antenna.tilt_deg)
     for cut, reach_deg in (("azimuth", 180), ("elevation", 90)):
         angle_deg = np.arange(-2 * reach_deg, 2 * reach_deg + 1) / 2
         zeros = np.zeros(len(angle_deg))
-        across_deg, upward_deg = (angle_deg, zeros) if cut == "azimuth" else (zeros, angle_deg)
-        gain_dbi, element_dbi = (
-            gain_at_angles_dbi(each, across_deg, upward_deg, zeros, zeros)
-            for each in (pattern, element_of(pattern))
-        )
-        columns = {"antenna": name, "cut": cut, "angle_deg": angle_deg, "gain_dbi": gain_dbi}
+        direction = direction_of(*((angle_deg, zeros) if cut == "azimuth" else (zeros, angle_deg)))
+        beam = steer(pattern, direction_of(zeros, zeros), np.cos(tilt), np.sin(tilt))
+        columns = {
+            "antenna": name,
+            "cut": cut,
+            "angle_deg": angle_deg,
+            "gain_dbi": gain_dbi(pattern, direction, beam),
+        }
         yield pd.DataFrame(columns).assign(
-            element_dbi=element_dbi if antenna.pattern == "array" else np.nan
+            element_dbi=outside_gain_dbi(antenna, direction, beam)
+            if antenna.pattern == "array"
+            else np.nan
         )
 
 
-def sketch(
-    settings: Scene, sites: pd.DataFrame, path_losses: pd.DataFrame, **external: pd.DataFrame
-) -> Frames:
-    links = serve(make_plan(settings, sites, path_losses), np.arange(1))
-    places, cuts = list(_network(settings, links)), list(_cuts("ue", settings.ue.antenna))
-    for name, tier in zip(("bs", "small_bs"), settings.tiers, strict=False):
-        if name != "bs" or settings.small_cells.with_macro or len(settings.tiers) == 1:
-            cuts += _cuts(name, tier.antenna)
-    other_places, other_cuts = sketch_others(settings, external)
+def sketch(settings: Scene, **frames: pd.DataFrame) -> Frames:
+    plan = plan_scene(settings, frames)
+    places = list(_network(settings, serve(plan, np.arange(1))))
+    owners = ("ue", settings.ue), *deployed_tiers(settings).items()
+    cuts = [cut for name, own in owners for cut in _cuts(name, own.antenna)]
+    other_places, other_cuts = sketch_others(settings, frames, plan.centre)
     return {
         "layout": pd.concat(places + other_places, ignore_index=True)[[*tables.LAYOUT.by_name]],
         "antenna_patterns": pd.concat(cuts + other_cuts, ignore_index=True),

@@ -35,14 +35,16 @@ def distance_range_m(model: str, rows: pd.DataFrame) -> Range:
     return MODELS[model].distance_m if model in MODELS else (0, math.inf)
 
 
-def misuses(model: str, frequency_mhz: float, high_m: float, low_m: float) -> Iterator[str]:
-    """Each way in which these figures leave the model's range."""
+def misuses(
+    model: str, frequency_mhz: float | None, high_m: float | None = None, low_m: float | None = None
+) -> Iterator[str]:
+    """Each way in which these figures leave the model's range. None is not checked."""
     if valid := MODELS.get(model):
         for what, value, (least, most), unit in (
             ("frequencies", frequency_mhz, valid.frequency_mhz, "MHz"),
             ("base station heights", high_m, valid.high_m, "m"),
             ("terminal heights", low_m, valid.low_m, "m"),
         ):
-            if not least <= value <= most:
+            if value is not None and not least <= value <= most:
                 stated = f"{least:g}" if least == most else f"{least:g} to {most:g}"
                 yield f"{model} is stated for {what} of {stated} {unit}, and used at {value:g}"

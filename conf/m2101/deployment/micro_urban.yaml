@@ -1,4 +1,5 @@
 # Table 2: urban micro, below the roofs of a Manhattan grid.
+# Stations 325 m apart with 38 dBm of e.i.r.p. cover the streets, but not the depths of the blocks.
 topology: manhattan
 manhattan: {streets: 12, block_m: 200, street_m: 30}
 band: {frequency_mhz: 3500, bandwidth_mhz: 100}

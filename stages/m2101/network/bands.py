@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from specneed.stages.common.rounding import NOISE, Floats
-from specneed.stages.m2101.schema.external_settings import Victim
-from specneed.stages.m2101.schema.settings import Band, Equipment
+from specneed.stages.m2101.equipment.masks import USUAL_SPURIOUS_DBM_PER_MHZ, Piece
+from specneed.stages.m2101.schema.settings import Band, Equipment, Network, Simulation, Ue
 from specneed.stages.radio.decibels import linear
 
 
@@ -56,41 +56,109 @@ def sub_bands(band: Band, scheduled: int) -> list[Span]:
     return [Span(band.frequency_mhz + offset * width_mhz, width_mhz) for offset in offsets]
 
 
+def parts_by_tier(settings: Network) -> list[range]:
+    """Each tier's sub-bands among `parts`. Tiers with the same K have the same ones."""
+    first, last = settings.scheduled[0], settings.scheduled[-1]
+    own = range(first), range(first) if last == first else range(first, first + last)
+    return list(own[: len(settings.tiers)])
+
+
+def parts(settings: Network) -> list[Span]:
+    """The sub-bands of all tiers."""
+    return [
+        span
+        for each in dict.fromkeys(settings.scheduled)
+        for span in sub_bands(settings.band, each)
+    ]
+
+
+def shares(settings: Network) -> Floats:
+    """The share of a sender's power that falls in a receiver's part, as (sender's, receiver's)."""
+    spans = parts(settings)
+    return np.array(
+        [[sent.overlap_mhz(other) / sent.width_mhz for other in spans] for sent in spans]
+    )
+
+
+def channel(band: Band) -> Span:
+    return Span(band.frequency_mhz, band.bandwidth_mhz)
+
+
 def out_of_band(band: Band) -> Span:
     """The channel and its out-of-band domain; the spurious domain lies beyond."""
     reach_mhz = band.bandwidth_mhz if band.out_of_band_mhz is None else band.out_of_band_mhz
-    return Span(band.frequency_mhz, band.bandwidth_mhz).widened(reach_mhz)
+    return channel(band).widened(reach_mhz)
 
 
 def unwanted_mhz(receiver: Span, wanted: Span, domain: Span) -> tuple[float, float]:
     """How much of a receiver's band lies in the out-of-band domain, and in the spurious one."""
-    spurious_mhz = receiver.outside_mhz(domain)
-    leaked_mhz = receiver.outside_mhz(wanted) - spurious_mhz
-    return leaked_mhz if leaked_mhz > NOISE * receiver.width_mhz else 0.0, spurious_mhz
+    far_mhz = receiver.outside_mhz(domain)
+    near_mhz = receiver.outside_mhz(wanted) - far_mhz
+    return near_mhz if near_mhz > NOISE * receiver.width_mhz else 0.0, far_mhz
 
 
-class Emission(NamedTuple):
-    """What a victim takes from an IMT transmitter, before coupling loss."""
-
-    beam_share: Floats  # of a link's power, by sub-band: co-channel, and blocking (eq. 3)
-    leaked_share: float  # of a link's power (eq. 1)
-    spurious_mw: float  # of a transmitter, however many links it has (eq. 2)
-
-
-def emission(band: Band, scheduled: int, sender: Equipment, victim: Victim) -> Emission:
-    if victim.fdr_db is not None:
-        return Emission(np.full(scheduled, linear(-victim.fdr_db)), 0.0, 0.0)
-    own = span_of(victim.frequency_mhz, victim.bandwidth_mhz, band)
-    parts = sub_bands(band, scheduled)
-    inside = np.array([part.overlap_mhz(own) / part.width_mhz for part in parts])
+def wanted_shares(spans: list[Span], receiver: Span, acs_db: float | None) -> Floats:
+    """Of the power in each span: what lies in the receiver's band, and eq. 3's blocking."""
+    inside = np.array([span.overlap_mhz(receiver) / span.width_mhz for span in spans])
     # The checks refuse a missing ACS unless all of the IMT power is inside.
-    blocking = 0.0 if victim.acs_db is None else linear(-victim.acs_db)
-    leaked_mhz, spurious_mhz = unwanted_mhz(own, occupied(band, scheduled), out_of_band(band))
-    return Emission(
-        inside + (1 - inside) * blocking,
-        float(leaked_mhz / band.bandwidth_mhz * linear(-sender.aclr_db)),
-        float(spurious_mhz * linear(sender.spurious_dbm_per_mhz)),
+    return inside + (1 - inside) * (0.0 if acs_db is None else linear(-acs_db))
+
+
+def leaked_mw(
+    band: Band,
+    scheduled: int,
+    sender: Equipment,
+    receiver: Span,
+    power_mw: Floats,
+    share: Floats | float,
+) -> Floats:
+    """Eq. 1 and 2: leakage and spurious emission of links, each with a `share` of its transmitter.
+
+    The density never rises with the offset. A spurious level that is given is also the least for
+    the leakage, as in 3GPP's limits; one that is not given yields to the leakage.
+    """
+    near_mhz, far_mhz = unwanted_mhz(receiver, occupied(band, scheduled), out_of_band(band))
+    near, given = (
+        power_mw * (linear(-sender.aclr_db) / band.bandwidth_mhz),
+        sender.spurious_dbm_per_mhz,
     )
+    if given is None:
+        return (
+            near * near_mhz + np.minimum(near, linear(USUAL_SPURIOUS_DBM_PER_MHZ) * share) * far_mhz
+        )
+    far = linear(given) * share
+    if receiver.outside_mhz(channel(band)):
+        near = np.maximum(near, far)
+    return np.asarray(near * near_mhz + far * far_mhz)
+
+
+def least_leakage(settings: Simulation, sender: Equipment) -> float:
+    """By the ACLR alone (dBm/MHz): of a station, or of a UE at its least power."""
+    power_dbm = settings.uplink.min_power_dbm if isinstance(sender, Ue) else sender.total_power_dbm
+    return power_dbm - sender.aclr_db - 10 * math.log10(settings.band.bandwidth_mhz)
+
+
+def offsets_mhz(band: Band, receiver: Span, side: int) -> tuple[float, float]:
+    """Δf of the receiver's two edges, from the channel's upper (+1) or lower (-1) edge."""
+    middle_mhz = side * (receiver.centre_mhz - band.frequency_mhz) - band.bandwidth_mhz / 2
+    return middle_mhz - receiver.width_mhz / 2, middle_mhz + receiver.width_mhz / 2
+
+
+def masked_mw(
+    band: Band, scheduled: int, receiver: Span, mask: dict[int, list[Piece]]
+) -> tuple[float, float]:
+    """What a transmitter radiates into the receiver's band: within the channel, and outside (U).
+
+    A mask starts at the channel's edge. The guard bands have its first level, so that there is no
+    silent gap. `mask` has the pieces of each side.
+    """
+    guard_mhz = receiver.overlap_mhz(channel(band)) - receiver.overlap_mhz(
+        occupied(band, scheduled)
+    )
+    each = (
+        piece.power_mw(*offsets_mhz(band, receiver, side)) for side in mask for piece in mask[side]
+    )
+    return max(guard_mhz, 0.0) * float(linear(mask[1][0].first)), sum(each)
 
 
 class Source(NamedTuple):
@@ -111,15 +179,14 @@ def in_channel_mw(band: Band, scheduled: int, source: Source) -> Floats:
     if source.fdr_db is not None:
         return np.full(scheduled, linear(source.power_dbm - source.fdr_db) / scheduled)
     mw_per_mhz = linear(source.power_dbm) / source.span.width_mhz
+    far = 0.0 if source.spurious_dbm_per_mhz is None else linear(source.spurious_dbm_per_mhz)
+    near = 0.0 if source.aclr_db is None else max(mw_per_mhz * linear(-source.aclr_db), far)
     powers_mw = []
     for part in sub_bands(band, scheduled):
-        leaked_mhz, spurious_mhz = source.unwanted_mhz(part)
-        power_mw = part.overlap_mhz(source.span) * mw_per_mhz
-        if source.aclr_db is not None:
-            power_mw += leaked_mhz * mw_per_mhz * linear(-source.aclr_db)
-        if source.spurious_dbm_per_mhz is not None:
-            power_mw += spurious_mhz * linear(source.spurious_dbm_per_mhz)
-        powers_mw.append(power_mw)
+        near_mhz, far_mhz = source.unwanted_mhz(part)
+        powers_mw.append(
+            part.overlap_mhz(source.span) * mw_per_mhz + near_mhz * near + far_mhz * far
+        )
     return np.array(powers_mw)
 
 

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from specneed.stages.common.rounding import Flags, Floats, Integers
+from specneed.stages.m2101.equipment.antenna import Direction, gain_dbi, outside_gain_dbi
+from specneed.stages.m2101.equipment.masks import pieces_of
 from specneed.stages.m2101.network import bands, budget
-from specneed.stages.m2101.network.antenna import Direction, element_of, gain_dbi
-from specneed.stages.m2101.network.deployment import Plan, by_tier
-from specneed.stages.m2101.network.serving import End, Links, pick, tiers_of
+from specneed.stages.m2101.network.deployment import Plan, by_tier, pick
+from specneed.stages.m2101.network.serving import End, Links
 from specneed.stages.m2101.network.streams import For
-from specneed.stages.m2101.schema.settings import Equipment, Simulation
+from specneed.stages.m2101.schema.settings import Equipment, Simulation, Ue
 from specneed.stages.radio.decibels import linear
 from specneed.stages.radio.kernels.antennas import Pattern
 from specneed.stages.radio.kernels.draws import Keys, children
@@ -19,12 +20,14 @@ from specneed.stages.radio.kernels.draws import Keys, children
 class Side(NamedTuple):
     """The stations' or the UEs' end of each link."""
 
+    is_ue: bool
     equipment: tuple[Equipment, ...]  # by tier
     patterns: tuple[Pattern, ...]
     tier: Integers
     end: End
     keys: Keys
     snapshot: Integers
+    number: Integers  # the station's or the UE's, within its snapshot
     x_m: Floats
     y_m: Floats
     height_m: Floats  # above the ground
@@ -33,12 +36,17 @@ class Side(NamedTuple):
     fixed_loss_db: Floats | float
     transmitter_share: Floats | float  # a station's links share one transmitter
 
+    def beam_dbi(self, direction: Direction) -> Floats:
+        """Inside the channel, towards unit vectors of east, north and up."""
+        seen = self.end.panels.see(direction)
+        return pick(self.tier, [gain_dbi(p, seen, self.end.beam) for p in self.patterns])
+
     def gains_dbi(self, direction: Direction) -> tuple[Floats, Floats]:
-        """Inside and outside the channel, towards unit vectors of east, north and up."""
+        """Inside and outside the channel."""
         seen, beam = self.end.panels.see(direction), self.end.beam
         return (
             pick(self.tier, [gain_dbi(p, seen, beam) for p in self.patterns]),
-            pick(self.tier, [gain_dbi(element_of(p), seen, beam) for p in self.patterns]),
+            pick(self.tier, [outside_gain_dbi(own.antenna, seen, beam) for own in self.equipment]),
         )
 
 
@@ -46,17 +54,19 @@ def bs_side(plan: Plan, links: Links) -> Side:
     """No path to another system is wrapped round: the stations stand where they are."""
     settings, cells = plan.settings, links.cells
     return Side(
+        is_ue=False,
         equipment=settings.tiers,
-        patterns=tuple(tier.pattern for tier in tiers_of(plan)),
+        patterns=tuple(tier.pattern for tier in plan.tiers),
         tier=cells.tier,
         end=links.bs,
-        keys=children(links.deployed.stations.fading_key[links.server], For.EXTERNAL),
+        keys=children(links.deployed.fading_keys[links.server], For.EXTERNAL),
         snapshot=links.ues.snapshot,
+        number=cells.number,
         x_m=cells.x_m,
         y_m=cells.y_m,
         height_m=cells.floor_m + cells.height_m,
-        indoors=np.full(len(cells.tier), settings.topology == "indoor"),
-        efficient=links.ues.efficient,
+        indoors=cells.building >= 0,
+        efficient=links.deployed.efficient[links.server],
         fixed_loss_db=by_tier(settings, "ohmic_loss_db", cells.tier),
         transmitter_share=1 / np.bincount(links.server)[links.server],
     )
@@ -65,12 +75,14 @@ def bs_side(plan: Plan, links: Links) -> Side:
 def ue_side(plan: Plan, links: Links) -> Side:
     ue, ues = plan.settings.ue, links.ues
     return Side(
+        is_ue=True,
         equipment=(ue,),
-        patterns=(plan.radio.ue_pattern,),
+        patterns=(plan.ue_pattern,),
         tier=np.zeros_like(links.server),
         end=links.ue,
         keys=children(ues.keys, For.EXTERNAL),
         snapshot=ues.snapshot,
+        number=ues.number,
         x_m=ues.x_m,
         y_m=ues.y_m,
         height_m=ues.floor_m + ue.height_m,
@@ -89,27 +101,93 @@ class Flow(NamedTuple):
     out_of_channel_mw: Floats  # through the gain outside it, at the other system's
 
 
-def _time_shares(settings: Simulation) -> dict[bool, float]:
+def _time_shares(settings: Simulation, links: Links) -> dict[bool, Floats | float]:
     """The share of the time that the downlink (True) and the uplink (False) are in this band."""
-    downlink = float(settings.link == "downlink")
+    downlink: Floats | float = float(settings.link == "downlink")
     if settings.duplex == "tdd":
         downlink = settings.tdd_downlink_pct / 100
+    elif settings.duplex == "unsynchronised_tdd":
+        downlink = budget.runs_downlink(settings, links).astype(np.float64)
+        return {True: downlink, False: 1 - downlink}
     return {key: share for key, share in ((True, downlink), (False, 1 - downlink)) if share}
+
+
+def _masked_mw(
+    plan: Plan, sender: Equipment, scheduled: int, receiver: bands.Span, full_dbm: Floats
+) -> Floats:
+    """In the guard bands and beyond, as (2, links): of the whole transmitter at its full power.
+
+    A mask is radiated, so this is what it amounts to before the ohmic loss.
+    """
+    band, (powers_dbm, which) = plan.settings.band, np.unique(full_dbm, return_inverse=True)
+    masks = (
+        {side: pieces_of(sender, band, plan.masks, each, side) for side in (-1, 1)}
+        for each in powers_dbm
+    )
+    each_mw = np.reshape(
+        [bands.masked_mw(band, scheduled, receiver, mask) for mask in masks], (-1, 2)
+    )
+    return np.asarray(each_mw.T[:, which] * linear(sender.ohmic_loss_db))
+
+
+def _unwanted_mw(
+    plan: Plan,
+    links: Links,
+    sender: Equipment,
+    tier: int,
+    receiver: bands.Span,
+    power_mw: Floats,
+    share: Floats | float,
+) -> tuple[Floats, Floats]:
+    """By the gain inside the channel and by that outside: from the ACLR or a mask, never both."""
+    band, scheduled = plan.settings.band, plan.settings.scheduled[tier]
+    if sender.mask is None:
+        return np.zeros(len(power_mw)), bands.leaked_mw(
+            band, scheduled, sender, receiver, power_mw, share
+        )
+    full_dbm = links.cells.power_dbm
+    if isinstance(sender, Ue):
+        full_dbm = np.full(len(power_mw), sender.total_power_dbm)
+        share = power_mw / linear(full_dbm) if sender.mask_follows_power else share
+    inside_mw, outside_mw = share * _masked_mw(plan, sender, scheduled, receiver, full_dbm)
+    return inside_mw, outside_mw
+
+
+def _taken_mw(
+    plan: Plan, settings: Simulation, links: Links, side: Side, downlink: bool
+) -> tuple[Floats, Floats]:
+    victim, power_mw = settings.victim, linear(budget.tx_power_dbm(settings, links, downlink))
+    if victim.fdr_db is not None:
+        return power_mw * linear(-victim.fdr_db), np.zeros(len(power_mw))
+    receiver = bands.span_of(victim.frequency_mhz, victim.bandwidth_mhz, settings.band)
+    wanted_mw = (
+        power_mw * bands.wanted_shares(bands.parts(settings), receiver, victim.acs_db)[links.part]
+    )
+    each = [
+        _unwanted_mw(
+            plan,
+            links,
+            bs if downlink else settings.ue,
+            tier,
+            receiver,
+            power_mw,
+            side.transmitter_share,
+        )
+        for tier, bs in enumerate(settings.tiers)
+    ]
+    guard_mw, outside_mw = (
+        pick(links.cells.tier, list(each_mw)) for each_mw in zip(*each, strict=True)
+    )
+    return wanted_mw + guard_mw, outside_mw
 
 
 def emitted(plan: Plan, settings: Simulation, links: Links) -> list[Flow]:
     """Eq. 6 and 14: what the victim's band takes of each link, for each direction on the air."""
-    flows, channel = [], (settings.band, settings.users.scheduled)
-    for downlink, share in _time_shares(settings).items():
+    flows = []
+    for downlink, share in _time_shares(settings, links).items():
         side = (bs_side if downlink else ue_side)(plan, links)
-        power_mw = linear(budget.tx_power_dbm(settings, links, downlink))
-        taken = [bands.emission(*channel, sender, settings.victim) for sender in side.equipment]
-        wanted = [power_mw * each.beam_share[links.sub_band] for each in taken]
-        unwanted = [
-            power_mw * each.leaked_share + each.spurious_mw * side.transmitter_share
-            for each in taken
-        ]
-        flows.append(Flow(side, share * pick(side.tier, wanted), share * pick(side.tier, unwanted)))
+        inside_mw, outside_mw = _taken_mw(plan, settings, links, side, downlink)
+        flows.append(Flow(side, share * inside_mw, share * outside_mw))
     return flows
 
 
@@ -119,6 +197,12 @@ def receivers(plan: Plan, settings: Simulation, links: Links) -> Side:
 
 def received(settings: Simulation, side: Side, links: Links, source: bands.Source) -> Flow:
     """One term of eq. 13 and 21: what each link takes of an interferer."""
-    channel = settings.band, settings.users.scheduled
-    blocking_mw = np.array([bands.blocking_mw(*channel, source, own) for own in side.equipment])
-    return Flow(side, bands.in_channel_mw(*channel, source)[links.sub_band], blocking_mw[side.tier])
+    band, counts = settings.band, settings.scheduled
+    inside_mw = np.concatenate(
+        [bands.in_channel_mw(band, k, source) for k in dict.fromkeys(counts)]
+    )
+    owners = [settings.ue if settings.link == "downlink" else bs for bs in settings.tiers]
+    blocking_mw = [
+        bands.blocking_mw(band, k, source, own) for k, own in zip(counts, owners, strict=True)
+    ]
+    return Flow(side, inside_mw[links.part], np.array(blocking_mw)[links.cells.tier])

@@ -5,11 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from specneed.stages.common.rounding import Integers
-from specneed.stages.m2101.network.deployment import Deployment, Plan, by_tier, starts_of
+from specneed.stages.m2101.network.attachment import attach_ues
+from specneed.stages.m2101.network.deployment import Deployment, Plan
 from specneed.stages.m2101.network.drop import Dropped, drop_ues
-from specneed.stages.m2101.network.links import RUN, Stations, attach, new_work
 from specneed.stages.m2101.network.streams import For, random_ranks
 from specneed.stages.radio.kernels.draws import uniforms
+
+_FIRST, _GROWTH = (
+    2.0,
+    1.2,
+)  # UEs that attach in the first round, in K for each cell; and in the next
 
 
 class Schedule(NamedTuple):
@@ -21,59 +26,43 @@ class Schedule(NamedTuple):
     sub_band: Integers
 
 
-def _nearest_copies(plan: Plan, deployed: Deployment, ues: Dropped, server: Integers) -> Integers:
-    east_m, north_m = ues.x_m - deployed.cells.x_m[server], ues.y_m - deployed.cells.y_m[server]
-    squares = [(east_m - x_m) ** 2 + (north_m - y_m) ** 2 for x_m, y_m in plan.radio.shifts_m]
-    return np.asarray(np.argmin(squares, axis=0), dtype=np.int64)
-
-
-def attach_ues(plan: Plan, deployed: Deployment, ues: Dropped) -> tuple[Integers, Integers]:
-    """Each UE's station, or -1 if none is on, and the station's copy."""
-    on, count = np.flatnonzero(deployed.is_on), len(deployed.snapshot_keys)
-    starts = starts_of(deployed.cells.snapshot[on], count)
-    stations = Stations._make([starts, *(column[on] for column in deployed.stations[1:])])
+def _attach_enough(
+    plan: Plan, deployed: Deployment, ues: Dropped, wanted: Integers
+) -> tuple[Integers, Integers]:
+    """A station schedules the K of its UEs that have the lowest draws. So they attach in that
+    order, and once a snapshot's stations have all they want, its other UEs cannot matter."""
     server, copy = np.full(len(ues.number), -1), np.zeros(len(ues.number), dtype=np.int64)
-    scratch = (np.diff(starts).max(), RUN)
-    attach(
-        plan.radio,
-        stations,
-        by_tier(plan.settings, "mcl_db", stations.tier),
-        ues.for_kernels,
-        starts_of(ues.snapshot, count),
-        float(plan.settings.users.handover_margin_db),
-        uniforms(ues.keys, For.HANDOVER),
-        new_work(),
-        np.zeros(scratch),
-        np.zeros(scratch, dtype=np.int64),
-        server,
-        copy,
-    )
-    return np.append(on, -1)[server], copy
+    draws, reached = uniforms(ues.keys, For.SCHEDULE), 0.0
+    missing, count = wanted.copy(), len(deployed.snapshot_keys)
+    while reached < 1 and (missing > 0).any():
+        start, reached = reached, max(_GROWTH * reached, _FIRST / plan.settings.users.drop_factor)
+        is_open = np.bincount(deployed.cells.snapshot[missing > 0], minlength=count) > 0
+        turn = np.flatnonzero((draws >= start) & (draws < reached) & is_open[ues.snapshot])
+        server[turn], copy[turn] = attach_ues(plan, deployed, ues.take(turn))
+        missing -= np.bincount(server[turn] + 1, minlength=len(wanted) + 1)[1:]
+    return server, copy
 
 
 def _by_coupling_loss(plan: Plan, deployed: Deployment) -> Schedule:
-    users, everywhere = plan.settings.users, np.arange(len(deployed.keys))
-    ues = drop_ues(plan, deployed, everywhere, users.scheduled * users.drop_factor)
-    server, copy = attach_ues(plan, deployed, ues)
+    ues = drop_ues(plan, deployed, np.arange(len(deployed.keys)), plan.settings.users.drop_factor)
+    wanted = np.array(plan.settings.scheduled)[deployed.cells.tier] * deployed.is_active
+    server, copy = _attach_enough(plan, deployed, ues, wanted)
     waiting = np.flatnonzero(np.append(deployed.is_active, False)[server])
     rank = random_ranks(server[waiting], ues.keys[waiting], For.SCHEDULE)
-    chosen, rank = waiting[rank < users.scheduled], rank[rank < users.scheduled]
+    is_chosen = rank < wanted[server[waiting]]
+    chosen, rank = waiting[is_chosen], rank[is_chosen]
+    scheduled = wanted[server[chosen]]
     # A cell with fewer than K UEs must not always leave the same sub-bands empty.
-    first = uniforms(deployed.keys[server[chosen]], For.SUB_BAND) * users.scheduled
-    sub_band = (rank + first.astype(np.int64)) % users.scheduled
+    first = uniforms(deployed.keys[server[chosen]], For.SUB_BAND) * scheduled
+    sub_band = (rank + first.astype(np.int64)) % scheduled
     order = np.lexsort([sub_band, server[chosen]])
     chosen = chosen[order]
-    served, server = ues.take(chosen), server[chosen]
-    if plan.radio.nearest_only:
-        return Schedule(
-            served, server, _nearest_copies(plan, deployed, served, server), sub_band[order]
-        )
-    return Schedule(served, server, copy[chosen], sub_band[order])
+    return Schedule(ues.take(chosen), server[chosen], copy[chosen], sub_band[order])
 
 
 def schedule(plan: Plan, deployed: Deployment) -> Schedule:
-    users = plan.settings.users
-    if users.attachment == "coupling_loss":
+    if plan.settings.users.attachment == "coupling_loss":
         return _by_coupling_loss(plan, deployed)
-    ues = drop_ues(plan, deployed, np.flatnonzero(deployed.is_active), users.scheduled)
-    return Schedule(ues, ues.cell, np.zeros_like(ues.cell), ues.number % users.scheduled)
+    ues = drop_ues(plan, deployed, np.flatnonzero(deployed.is_active), 1)
+    sub_band = ues.number % max(plan.settings.scheduled)
+    return Schedule(ues, ues.cell, np.zeros_like(ues.cell), sub_band)

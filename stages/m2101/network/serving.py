@@ -1,21 +1,20 @@
 """Section 3.4, step 1: the beams and the coupling loss of each served link."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from specneed.stages.common.rounding import Floats, Integers
-from specneed.stages.m2101.network.antenna import Beam, Direction, Panels, gain_dbi, steer
-from specneed.stages.m2101.network.deployment import Deployment, Plan, deploy
+from specneed.stages.m2101.equipment.antenna import Beam, Direction, Panels, gain_dbi, steer
+from specneed.stages.m2101.layout.cells import Cells
+from specneed.stages.m2101.network import bands
+from specneed.stages.m2101.network.deployment import Deployment, Plan, deploy, pick
 from specneed.stages.m2101.network.drop import Dropped
-from specneed.stages.m2101.network.layout import Cells
-from specneed.stages.m2101.network.links import NEAREST_M, Tier
-from specneed.stages.m2101.network.path_loss import losses_db
 from specneed.stages.m2101.network.scheduling import Schedule, schedule
 from specneed.stages.m2101.network.streams import For, snapshot_keys
-from specneed.stages.radio.buildings import entry_losses_db
+from specneed.stages.m2101.network.tracing import Tracer, single_pairs
 from specneed.stages.radio.kernels.antennas import OMNI
-from specneed.stages.radio.kernels.draws import children, uniforms
+from specneed.stages.radio.kernels.draws import uniforms
 
 
 class End(NamedTuple):
@@ -25,6 +24,10 @@ class End(NamedTuple):
     beam: Beam
     gain_dbi: Floats  # towards the other end
 
+    def take(self, rows: Integers) -> "End":
+        y, z = self.beam
+        return End(self.panels.take(rows), (y[rows], z[rows]), self.gain_dbi[rows])
+
 
 class Links(NamedTuple):
     deployed: Deployment
@@ -32,64 +35,54 @@ class Links(NamedTuple):
     server: Integers
     cells: Cells  # each link's station
     sub_band: Integers
+    part: Integers  # its sub-band among those of all tiers
     bs: End
     ue: End
     path_loss_db: Floats  # with shadowing, and walls and floors
     coupling_loss_db: Floats
 
-
-def tiers_of(plan: Plan) -> tuple[Tier, ...]:
-    return plan.radio.tiers[: len(plan.settings.tiers)]
-
-
-def pick(tier: Integers, each: list[Floats]) -> Floats:
-    """From values worked out for every tier, each link's own."""
-    return each[0] if len(each) == 1 else np.where(tier == 0, each[0], each[1])
+    def take(self, rows: Integers) -> "Links":
+        columns: list[Any] = list(self[1:])
+        return Links(self.deployed, *(each.take(rows) for each in columns))
 
 
-def _paths(
-    plan: Plan, deployed: Deployment, served: Schedule, cells: Cells
-) -> tuple[Direction, Floats]:
+def _paths(plan: Plan, deployed: Deployment, served: Schedule) -> tuple[Direction, Floats]:
     """The direction from each station to its UE, and the path loss (dB) as attachment saw it."""
-    radio, ues = plan.radio, served.ues
-    east_m = ues.x_m - (cells.x_m + radio.shifts_m[:, 0][served.copy])
-    north_m = ues.y_m - (cells.y_m + radio.shifts_m[:, 1][served.copy])
-    rise_m = ues.floor_m + radio.ue_height_m - cells.floor_m - cells.height_m
-    ground_m = np.sqrt(east_m**2 + north_m**2)
-    slant_m = np.maximum(np.sqrt(ground_m**2 + rise_m**2), NEAREST_M)
-    keys = deployed.stations.fading_key[served.server]
-    keys = children(children(keys, 0 if radio.nearest_only else served.copy), ues.number)
-    paths = cells.height_m, np.full(len(keys), radio.ue_height_m), ground_m, slant_m, keys
-    each = [losses_db(tier.model, radio.loss_table, *paths) for tier in tiers_of(plan)]
-    loss_db = pick(cells.tier, each)
-    loss_db += radio.floor_loss_db_per_m * np.abs(ues.floor_m - cells.floor_m)
-    if radio.has_indoor_ues:
-        elevation_deg = np.degrees(np.arctan2(rise_m, ground_m))
-        loss_db += entry_losses_db((ues.entry_slanted, ues.entry_level), elevation_deg)
-    return (east_m / slant_m, north_m / slant_m, rise_m / slant_m), loss_db
+    tracer, count = Tracer(plan, deployed, served.ues), len(served.server)
+    east, north, up, loss_db = np.empty((4, count))
+    for at, rows, tier in tracer.alike(single_pairs(served.server, served.copy, np.arange(count))):
+        paths = tracer.paths(rows)
+        east[at], north[at], up[at] = (each / paths.slant_m for each in paths[1:4])
+        loss_db[at] = tracer.open_losses_db(rows, tier, paths)
+        if plan.has_walls:
+            elevation_deg = np.degrees(np.arctan2(paths.rise_m, paths.ground_m))
+            loss_db[at] += tracer.wall_losses_db(rows, paths, elevation_deg)
+    return (east, north, up), loss_db
 
 
 def _bs_end(plan: Plan, cells: Cells, direction: Direction) -> End:
     panels = Panels(cells.face_east, cells.face_north, cells.tilt_cos, cells.tilt_sin)
-    seen, tiers = panels.see(direction), tiers_of(plan)
-    beams = [steer(tier.pattern, seen) for tier in tiers]
+    seen, tiers = panels.see(direction), plan.tiers
+    beams = [steer(tier.pattern, seen, cells.tilt_cos, cells.tilt_sin) for tier in tiers]
     beam = pick(cells.tier, [y for y, _ in beams]), pick(cells.tier, [z for _, z in beams])
     return End(panels, beam, pick(cells.tier, [gain_dbi(t.pattern, seen, beam) for t in tiers]))
 
 
 def _ue_end(plan: Plan, ues: Dropped, direction: Direction) -> End:
     """A UE's panel faces its station to within `facing_deg`."""
-    ue, pattern, count = plan.settings.ue, plan.radio.ue_pattern, len(ues.keys)
+    ue, pattern, count = plan.settings.ue, plan.ue_pattern, len(ues.keys)
     if pattern.kind == OMNI:
         zeros = np.zeros(count)
         return End(Panels(zeros, zeros, zeros, zeros), (zeros, zeros), zeros + pattern.gain_dbi)
     back = -direction[0], -direction[1], -direction[2]
     turn = np.radians(ue.facing_deg) * (2 * uniforms(ues.keys, For.FACING) - 1)
     bearing = np.arctan2(back[0], back[1]) + turn
-    tilt = np.full(count, np.radians(ue.antenna.tilt_deg))
+    tilt = np.radians(
+        ue.antenna.tilt_deg + ue.tilting_deg * (2 * uniforms(ues.keys, For.TILTING) - 1)
+    )
     panels = Panels(np.sin(bearing), np.cos(bearing), np.cos(tilt), np.sin(tilt))
     seen = panels.see(back)
-    beam = steer(pattern, seen)
+    beam = steer(pattern, seen, panels.tilt_cos, panels.tilt_sin)
     return End(panels, beam, gain_dbi(pattern, seen, beam))
 
 
@@ -98,9 +91,11 @@ def serve(plan: Plan, snapshots: Integers) -> Links:
     deployed = deploy(plan, snapshot_keys(plan.settings.seed, snapshots))
     served = schedule(plan, deployed)
     cells = deployed.cells.take(served.server)
-    direction, path_loss_db = _paths(plan, deployed, served, cells)
+    direction, path_loss_db = _paths(plan, deployed, served)
     bs, ue = _bs_end(plan, cells, direction), _ue_end(plan, served.ues, direction)
     loss_db = path_loss_db - bs.gain_dbi - ue.gain_dbi
-    each = [np.maximum(loss_db + tier.fixed_loss_db, tier.mcl_db) for tier in tiers_of(plan)]
+    each = [np.maximum(loss_db + tier.fixed_loss_db, tier.mcl_db) for tier in plan.tiers]
     losses = path_loss_db, pick(cells.tier, each)
-    return Links(deployed, served.ues, served.server, cells, served.sub_band, bs, ue, *losses)
+    firsts = np.array([parts[0] for parts in bands.parts_by_tier(plan.settings)])
+    sub_bands = served.sub_band, firsts[cells.tier] + served.sub_band
+    return Links(deployed, served.ues, served.server, cells, *sub_bands, bs, ue, *losses)

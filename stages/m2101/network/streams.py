@@ -30,6 +30,10 @@ class For(IntEnum):
     EXTERNAL = 26
     IN_CLUTTER = 27
     CLUTTER = 28
+    SMALL_ROUNDING = 29
+    TILTING = 30
+    DIRECTION = 31
+    CROSS_LINK = 32
 
 
 def snapshot_keys(seed: int, snapshots: Integers) -> Keys:

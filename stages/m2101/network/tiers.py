@@ -5,23 +5,35 @@ from typing import Any
 
 import pandas as pd
 
-from specneed.stages.m2101.schema.settings import BaseStation, Network, Study
+from specneed.stages.m2101.layout.cells import fixed_cells, lists_sites
+from specneed.stages.m2101.schema.settings import BaseStation, Equipment, Network, Simulation, Study
+from specneed.stages.m2101.schema.tables import TIERS
 
 
 def deployed_tiers(s: Network) -> dict[str, BaseStation]:
     """The types of station that use the band, by the name of their settings."""
-    tiers = dict(zip(("bs", "small_bs"), s.tiers, strict=False))
+    tiers = dict(zip(TIERS, s.tiers, strict=False))
     if s.topology == "heterogeneous" and not s.small_cells.with_macro:
         del tiers["bs"]
     return tiers
 
 
+def senders(s: Simulation) -> dict[str, Equipment]:
+    """Those whose power reaches the victim."""
+    found: dict[str, Equipment] = {}
+    if s.role == "interferer":
+        found |= deployed_tiers(s) if s.link == "downlink" or s.both_directions else {}
+        found |= {"ue": s.ue} if s.link == "uplink" or s.both_directions else {}
+    return found
+
+
 def imt_heights_m(s: Network, sites: pd.DataFrame) -> list[list[float]]:
-    """The lowest and the highest station of each tier."""
-    if s.topology == "sites":
-        heights_m = sites["height_m"].fillna(s.bs.height_m)
-        return [[heights_m.min(), heights_m.max()]]
-    return [[tier.height_m] for tier in deployed_tiers(s).values()]
+    """The lowest and the highest station of each deployed tier, above its floor."""
+    fixed, heights_m = fixed_cells(s, sites) if lists_sites(s) else None, []
+    for name, bs in deployed_tiers(s).items():
+        own_m = [bs.height_m] if fixed is None else fixed.height_m[fixed.tier == TIERS.index(name)]
+        heights_m.append(sorted({min(own_m), max(own_m)}) if len(own_m) else [])
+    return heights_m
 
 
 def _changed(
@@ -29,8 +41,8 @@ def _changed(
 ) -> Iterator[str]:
     for name, value in values.items():
         if isinstance(value, Mapping):
-            yield from _changed(value, defaults[name], f"{prefix}{name}.")
-        elif value != defaults[name]:
+            yield from _changed(value, defaults.get(name) or {}, f"{prefix}{name}.")
+        elif value != defaults.get(name):
             yield prefix + name
 
 

@@ -1,4 +1,4 @@
-"""Antenna patterns: section 5's array, the F.1336 sector, and omni.
+"""Antenna patterns: section 5's array, with WP 5D's sub-arrays, the F.1336 sector, and omni.
 
 Directions are unit vectors in the panel's frame: x along its normal, y to the left, z upwards.
 """
@@ -21,6 +21,8 @@ class Pattern(NamedTuple):
 
     kind: float
     average: float  # 1 for F.1336's average side lobes, 0 for the peak ones
+    from_horizon: float  # 1 if the steering limits hold before the mechanical tilt
+    normalised: float
     gain_dbi: float
     beamwidth_h_deg: float
     beamwidth_v_deg: float
@@ -30,6 +32,9 @@ class Pattern(NamedTuple):
     rows: float
     spacing_h: float
     spacing_v: float
+    sub_array_rows: float
+    sub_array_spacing: float
+    sub_array_tilt_deg: float
     correlation: float
     steer_h_deg: float
     steer_down_deg: float
@@ -72,6 +77,21 @@ def _array_factor(p: Pattern, off_beam_y: float, off_beam_z: float) -> float:
 
 
 @formula
+def _sub_array_factor(p: Pattern, z: float, tilt_sin: float) -> float:
+    """The same for the column behind one port, whose beam stays at its fixed down-tilt."""
+    v = p.sub_array_spacing * (z + tilt_sin)
+    v = max(abs(v - np.rint(v)), 1e-12)
+    field = sin_pi(p.sub_array_rows * v) / sin_pi(v)
+    return field * field * (1 / p.sub_array_rows)
+
+
+@formula
+def _composite_db(p: Pattern, factor: float) -> float:
+    """Table 4: what the array adds to its element's gain."""
+    return 10 * lg(max(1 - p.correlation + p.correlation * factor, 1e-30))
+
+
+@formula
 def _sector_across_db(p: Pattern, azimuth_deg: float, back_db: float) -> float:
     """F.1336: G_hr."""
     x = max(abs(azimuth_deg) / p.beamwidth_h_deg, 1e-12)
@@ -105,39 +125,59 @@ def _sector_dbi(p: Pattern, azimuth_deg: float, elevation_deg: float) -> float:
 
 
 @kernel
-def fill_gains(
-    p: Pattern, x: Floats, y: Floats, z: Floats, beam_y: Floats, beam_z: Floats, out: Floats
-) -> None:
-    """The gain (dBi) in each direction, with the beam that stands beside it."""
-    if p.kind == OMNI:
-        for i in range(len(x)):
-            out[i] = p.gain_dbi
-    elif p.kind == SECTOR:
-        for i in range(len(x)):
-            azimuth_deg, elevation_deg = _angles_deg(x[i], y[i], z[i])
-            out[i] = _sector_dbi(p, azimuth_deg, elevation_deg)
-    else:
-        for i in range(len(x)):
-            azimuth_deg, elevation_deg = _angles_deg(x[i], y[i], z[i])
-            out[i] = _element_dbi(p, azimuth_deg, elevation_deg)
-        if p.correlation > 0:
-            for i in range(len(x)):
-                factor = _array_factor(p, y[i] - beam_y[i], z[i] - beam_z[i])
-                out[i] += 10 * lg(max(1 - p.correlation + p.correlation * factor, 1e-30))
+def fill_sector_gains(p: Pattern, x: Floats, y: Floats, z: Floats, out: Floats) -> None:
+    for i in range(len(x)):
+        azimuth_deg, elevation_deg = _angles_deg(x[i], y[i], z[i])
+        out[i] = _sector_dbi(p, azimuth_deg, elevation_deg)
 
 
 @kernel
-def fill_beams(p: Pattern, x: Floats, y: Floats, z: Floats, beam_y: Floats, beam_z: Floats) -> None:
-    """The beam that points at each direction, as nearly as the steering limits allow."""
-    if p.steer_h_deg == 180 and p.steer_down_deg == 90 and p.steer_up_deg == 90:
-        for i in range(len(x)):
-            beam_y[i], beam_z[i] = y[i], z[i]
-        return
+def fill_element_gains(p: Pattern, x: Floats, y: Floats, z: Floats, out: Floats) -> None:
     for i in range(len(x)):
         azimuth_deg, elevation_deg = _angles_deg(x[i], y[i], z[i])
-        across = min(max(azimuth_deg, -p.steer_h_deg), p.steer_h_deg) * (1 / 180)
-        upward = min(max(elevation_deg, -p.steer_down_deg), p.steer_up_deg) * (1 / 180)
-        beam_y[i], beam_z[i] = cos_pi(upward) * sin_pi(across), sin_pi(upward)
+        out[i] = _element_dbi(p, azimuth_deg, elevation_deg)
+
+
+@kernel
+def add_array_gains(
+    p: Pattern, y: Floats, z: Floats, beam_y: Floats, beam_z: Floats, out: Floats
+) -> None:
+    """In each direction, with the beam that stands beside it."""
+    for i in range(len(y)):
+        out[i] += _composite_db(p, _array_factor(p, y[i] - beam_y[i], z[i] - beam_z[i]))
+
+
+@kernel
+def add_sub_array_gains(
+    p: Pattern, y: Floats, z: Floats, beam_y: Floats, beam_z: Floats, out: Floats
+) -> None:
+    tilt_sin = sin_pi(p.sub_array_tilt_deg / 180)
+    for i in range(len(y)):
+        factor = _array_factor(p, y[i] - beam_y[i], z[i] - beam_z[i])
+        out[i] += _composite_db(p, factor * _sub_array_factor(p, z[i], tilt_sin))
+
+
+@kernel
+def add_corrections(table_db: Floats, beam_y: Floats, beam_z: Floats, out: Floats) -> None:
+    """Interpolate in a table over the beam's y and z, each from -1 to 1."""
+    rows, columns = table_db.shape[0] - 1, table_db.shape[1] - 1
+    for i in range(len(out)):
+        down, along = (beam_y[i] + 1) / 2 * rows, (beam_z[i] + 1) / 2 * columns
+        r, c = min(int(down), rows - 1), min(int(along), columns - 1)
+        upper = table_db[r, c] + (along - c) * (table_db[r, c + 1] - table_db[r, c])
+        lower = table_db[r + 1, c] + (along - c) * (table_db[r + 1, c + 1] - table_db[r + 1, c])
+        out[i] += upper + (down - r) * (lower - upper)
+
+
+@kernel
+def fill_limited_angles(
+    p: Pattern, x: Floats, y: Floats, z: Floats, azimuth_deg: Floats, elevation_deg: Floats
+) -> None:
+    """The angles of each direction, held within the steering limits."""
+    for i in range(len(x)):
+        across_deg, upward_deg = _angles_deg(x[i], y[i], z[i])
+        azimuth_deg[i] = min(max(across_deg, -p.steer_h_deg), p.steer_h_deg)
+        elevation_deg[i] = min(max(upward_deg, -p.steer_down_deg), p.steer_up_deg)
 
 
 @kernel

@@ -7,8 +7,8 @@ import numpy as np
 
 from specneed.stages.common.rounding import Floats
 from specneed.stages.radio.kernels.draws import Keys, normal, uniform
-from specneed.stages.radio.kernels.elementary import exp, from_db, lg
-from specneed.stages.radio.kernels.jit import formula, inner, kernel
+from specneed.stages.radio.kernels.elementary import angle_deg, exp, from_db, lg
+from specneed.stages.radio.kernels.jit import formula, kernel
 
 UMA, UMI, RMA, INH, FREE_SPACE, TABLE = range(6)
 _LIGHT_M_PER_NS = 0.299792458
@@ -39,7 +39,6 @@ class Curve(NamedTuple):
     hidden_sigma_db: float
 
 
-@inner
 def _urban(kind: int, f_ghz: float, high_m: float, low_m: float) -> Curve:
     """UMa and UMi street canyon, with an environment height of 1 m."""
     break_m = 4 * max(high_m - 1, 0.01) * max(low_m - 1, 0.01) * f_ghz / _ROUNDED_LIGHT_M_PER_NS
@@ -52,7 +51,6 @@ def _urban(kind: int, f_ghz: float, high_m: float, low_m: float) -> Curve:
     return Curve(near_db, 21.0, 0.0, break_m, near_db - 9.5 * bend, hidden_db, 35.3, 4.0, 4.0, 7.82)
 
 
-@inner
 def _rural(f_ghz: float, high_m: float, low_m: float) -> Curve:
     """RMa."""
     break_m = 2 * math.pi * high_m * low_m * f_ghz / _ROUNDED_LIGHT_M_PER_NS
@@ -72,9 +70,8 @@ def _rural(f_ghz: float, high_m: float, low_m: float) -> Curve:
     return Curve(near_db, slope, per_m, break_m, far_db, hidden_db, hidden_slope, 4.0, 6.0, 8.0)
 
 
-@inner
 def curve_of(model: Model, high_m: float, low_m: float) -> Curve:
-    """`high_m` is h_BS and `low_m` is h_UT."""
+    """`high_m` is h_BS and `low_m` is h_UT. Not compiled: many paths share a curve."""
     f = math.log10(model.frequency_ghz)
     if model.kind in (UMA, UMI):
         return _urban(model.kind, model.frequency_ghz, high_m, low_m)
@@ -119,7 +116,7 @@ def modelled_loss_db(
     return (seen_db if seen else hidden_db) + model.shadowing * sigma_db * normal(key, 1)
 
 
-@inner
+@formula
 def _tabulated_loss_db(model: Model, table: Floats, ground_m: float, key: Any) -> float:
     """`table` is (3, rows): log distance, loss and sigma. Its ends go on at 20 dB a decade."""
     decades = math.log10(max(ground_m, 0.1))
@@ -135,6 +132,31 @@ def _tabulated_loss_db(model: Model, table: Floats, ground_m: float, key: Any) -
 
 
 @kernel
+def _fill_tabulated(model: Model, table: Floats, ground_m: Floats, keys: Keys, out: Floats) -> None:
+    for i in range(len(keys)):
+        out[i] = _tabulated_loss_db(model, table, ground_m[i], keys[i])
+
+
+@kernel
+def _fill_free_space(curve: Curve, slant_m: Floats, out: Floats) -> None:
+    for i in range(len(out)):
+        out[i] = curve.near_db + curve.near_slope * lg(slant_m[i])
+
+
+@kernel
+def _fill_modelled(
+    model: Model,
+    curve: Curve,
+    low_m: float,
+    ground_m: Floats,
+    slant_m: Floats,
+    keys: Keys,
+    out: Floats,
+) -> None:
+    for i in range(len(keys)):
+        out[i] = modelled_loss_db(model, curve, low_m, ground_m[i], slant_m[i], keys[i])
+
+
 def fill_losses(
     model: Model,
     table: Floats,
@@ -147,16 +169,17 @@ def fill_losses(
 ) -> None:
     """The loss (dB) of paths that share their two heights."""
     if model.kind == TABLE:
-        for i in range(len(keys)):
-            out[i] = _tabulated_loss_db(model, table, ground_m[i], keys[i])
-        return
-    curve = curve_of(model, high_m, low_m)
-    if model.kind == FREE_SPACE:
-        for i in range(len(keys)):
-            out[i] = curve.near_db + curve.near_slope * lg(slant_m[i])
-        return
-    for i in range(len(keys)):
-        out[i] = modelled_loss_db(model, curve, low_m, ground_m[i], slant_m[i], keys[i])
+        _fill_tabulated(model, table, ground_m, keys, out)
+    elif model.kind == FREE_SPACE:
+        _fill_free_space(curve_of(model, high_m, low_m), slant_m, out)
+    else:
+        _fill_modelled(model, curve_of(model, high_m, low_m), low_m, ground_m, slant_m, keys, out)
+
+
+@kernel
+def fill_elevations(rise_m: Floats, ground_m: Floats, out_deg: Floats) -> None:
+    for i in range(len(out_deg)):
+        out_deg[i] = angle_deg(rise_m[i], ground_m[i])
 
 
 @formula

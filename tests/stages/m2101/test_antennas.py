@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from specneed.stages.m2101.network import antenna
+from specneed.stages.m2101.equipment import antenna
 from specneed.stages.m2101.schema.settings import Antenna
 
 REFERENCE = Path(__file__).parent / "reference"

@@ -1,4 +1,4 @@
-"""Uniform points in the shapes of cells, from uniform draws.
+"""Points in the shapes of cells, from uniform draws.
 
 A point is (ahead, left) of its station, in units of the cell's reach.
 """
@@ -24,6 +24,16 @@ def in_hexagon(u: Floats, v: Floats) -> Points:
 
 def in_wedge(u: Floats, v: Floats, width_deg: float = 360.0) -> Points:
     distance, angle = np.sqrt(u), (v - 0.5) * math.radians(width_deg)
+    return distance * np.cos(angle), distance * np.sin(angle)
+
+
+def in_hot_spot(u: Floats, v: Floats, width_deg: float, least: Floats) -> Points:
+    """A Rayleigh distance with 99 % within the reach, but at least `least`; and a normal azimuth,
+    cut at the wedge's edges, which lie two deviations out."""
+    from scipy.special import ndtr, ndtri  # slow to import
+
+    distance = np.maximum(np.sqrt(np.log(u) / math.log(0.01)), least)
+    angle = math.radians(width_deg) / 4 * ndtri(ndtr(-2) + v * (ndtr(2) - ndtr(-2)))
     return distance * np.cos(angle), distance * np.sin(angle)
 
 

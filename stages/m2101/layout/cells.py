@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ import pandas as pd
 
 from specneed.stages.common.joins import floats
 from specneed.stages.common.rounding import Floats, Integers
-from specneed.stages.m2101.schema.settings import BaseStation, Macro, Network
+from specneed.stages.m2101.layout.geography import mapped
+from specneed.stages.m2101.schema.settings import BaseStation, Indoor, Macro, Network
 
 _SIXTH_TURN = complex(0.5, math.sqrt(3) / 2)
 _SECTOR_BEARINGS_DEG = (30.0, 270.0, 150.0)  # 60°, 180° and 300° anticlockwise from east
@@ -24,6 +26,7 @@ class Cells(NamedTuple):
     number: Integers  # within its snapshot
     site: Integers
     tier: Integers  # 0 for `bs`, 1 for `small_bs`
+    building: Integers  # within its snapshot; -1 outdoors
     x_m: Floats
     y_m: Floats
     floor_m: Floats
@@ -37,6 +40,11 @@ class Cells(NamedTuple):
 
     def take(self, rows: npt.NDArray[Any]) -> "Cells":
         return Cells._make(column[rows] for column in self)
+
+    def repeated(self, count: int) -> "Cells":
+        """One snapshot's stations in each of `count`."""
+        cells = Cells._make(np.tile(column, count) for column in self)
+        return cells._replace(snapshot=np.arange(count).repeat(len(self.number)))
 
 
 def joined(parts: Iterable[Cells]) -> Cells:
@@ -58,7 +66,8 @@ def make_cells(
     number, zeros = np.arange(len(places)), np.zeros(len(places), dtype=np.int64)
     where = each(places.real), each(places.imag), each(0), each(bs.height_m)
     facing = np.sin(bearing), np.cos(bearing), np.cos(tilt), np.sin(tilt)
-    return Cells(zeros, number, number, zeros, *where, *facing, each(bs.power_dbm), each(radius_m))
+    labels = zeros, number, number, zeros, zeros - 1
+    return Cells(*labels, *where, *facing, each(bs.total_power_dbm), each(radius_m))
 
 
 def _rings(count: int) -> npt.NDArray[np.complex128]:
@@ -87,7 +96,7 @@ def _macro(settings: Network) -> Cells:
 def wrap_shifts_m(settings: Network) -> Floats:
     """Attachment 2: (0, 0) and the offsets of the six copies, as (copies, 2)."""
     macro = settings.macro
-    if settings.topology not in ("macro", "heterogeneous") or macro.wrap_around == "none":
+    if not settings.has_grid or macro.wrap_around == "none":
         return np.zeros((1, 2))
     rings = _cluster_rings(macro)
     shifts = _rings(1) * _CLUSTER_STEP * (rings + 1 + rings * _SIXTH_TURN) * macro.site_distance_m
@@ -103,52 +112,80 @@ def _manhattan(settings: Network) -> Cells:
     return make_cells(settings.bs, places, 90.0 * (np.arange(len(places)) % 4), pitch_m)
 
 
-def _indoor(settings: Network) -> Cells:
+def indoor_cells(house: Indoor, bs: BaseStation) -> Cells:
     """Section 3.1.3: each floor is cut into equal rectangles, with a station in the middle."""
-    house = settings.indoor
     floor, row, column = np.indices((house.floors, house.rows, house.columns)).reshape(3, -1)
     x_m = ((column + 0.5) / house.columns - 0.5) * house.length_m
     y_m = ((row + 0.5) / house.rows - 0.5) * house.width_m
     radius_m = math.hypot(house.length_m / house.columns, house.width_m / house.rows) / 2
-    cells = make_cells(settings.bs, x_m + 1j * y_m, 90.0, radius_m)
-    return cells._replace(floor_m=floor.astype(np.float64) * house.floor_height_m)
+    cells = make_cells(bs, x_m + 1j * y_m, 90.0, radius_m)
+    floor_m = floor.astype(np.float64) * house.floor_height_m
+    return cells._replace(floor_m=floor_m, building=cells.building + 1)
 
 
-def _listed(bs: BaseStation, sites: pd.DataFrame) -> Cells:
+def site_tiers(settings: Network, sites: pd.DataFrame) -> Integers:
+    """Under a macro grid, all that are listed are small cells."""
+    return ((sites["tier"] == "small_bs").to_numpy() | settings.has_grid).astype(np.int64)
+
+
+def _listed(settings: Network, sites: pd.DataFrame) -> Cells:
     """The user's stations, in the order of their numbers; those in one place share a site."""
-    sites = sites.sort_values("station")
-    places = floats(sites, "x_m") + 1j * floats(sites, "y_m")
-    cells = make_cells(bs, places, floats(sites, "bearing_deg"), floats(sites, "radius_m"))
-    sites = sites.fillna(
-        {"height_m": bs.height_m, "tilt_deg": bs.antenna.tilt_deg, "power_dbm": bs.power_dbm}
-    )
-    tilt = np.radians(floats(sites, "tilt_deg"))
+    sites = mapped(settings, sites).sort_values("station")
+    places, tier = floats(sites, "x_m") + 1j * floats(sites, "y_m"), site_tiers(settings, sites)
+
+    def filled(column: str, setting: str) -> Floats:
+        common = np.array([attrgetter(setting)(bs) for bs in settings.tiers])[tier]
+        return np.where(sites[column].isna(), common, floats(sites, column))
+
+    cells = make_cells(settings.bs, places, floats(sites, "bearing_deg"), floats(sites, "radius_m"))
+    tilt = np.radians(filled("tilt_deg", "antenna.tilt_deg"))
     return cells._replace(
         number=sites["station"].to_numpy(np.int64),
         site=np.unique(places, return_inverse=True)[1].astype(np.int64),
-        height_m=floats(sites, "height_m"),
+        tier=tier,
+        height_m=filled("height_m", "height_m"),
         tilt_cos=np.cos(tilt),
         tilt_sin=np.sin(tilt),
-        power_dbm=floats(sites, "power_dbm"),
+        power_dbm=filled("power_dbm", "total_power_dbm"),
     )
 
 
+def lists_sites(settings: Network) -> bool:
+    return "sites" in (settings.topology, settings.small_placement)
+
+
 def fixed_cells(settings: Network, sites: pd.DataFrame) -> Cells:
-    """The stations that are the same in every snapshot."""
+    """The stations that are the same in every snapshot, or the grid that frames the others."""
     if settings.topology == "sites":
-        return _listed(settings.bs, sites)
-    return {"manhattan": _manhattan, "indoor": _indoor}.get(settings.topology, _macro)(settings)
+        return _listed(settings, sites)
+    if settings.topology == "indoor":
+        return indoor_cells(settings.indoor, settings.bs)
+    if settings.topology == "manhattan":
+        return _manhattan(settings)
+    macro = _macro(settings)
+    if not lists_sites(settings):
+        return macro
+    small = _listed(settings, sites)
+    if not settings.small_cells.with_macro:
+        return small
+    # The listed stations keep their numbers, and the grid's sectors follow them.
+    first = small.number.max() + 1
+    return joined([small, macro._replace(number=macro.number + first, site=macro.site + first)])
 
 
 def mean_stations(settings: Network, sites: pd.DataFrame) -> float:
     """Stations in a snapshot, counted without laying them out."""
     small, house = settings.small_cells, settings.indoor
-    sectors = 57 * settings.macro.clusters
-    per_sector = small.with_macro + small.clusters_per_cell * small.cells_per_cluster
+    sectors, in_house = 57 * settings.macro.clusters, house.floors * house.rows * house.columns
+    per_sector = {
+        "hot_spots": small.hot_spots_per_cell,
+        "buildings": small.buildings_per_cell * in_house,
+        "sites": len(sites) / sectors,
+    }.get(small.placement, small.clusters_per_cell * small.cells_per_cluster)
     return {
         "macro": sectors,
-        "heterogeneous": sectors * per_sector,
+        "heterogeneous": sectors * (small.with_macro + per_sector),
         "manhattan": (settings.manhattan.streets**2 + 1) // 2,
-        "indoor": house.floors * house.rows * house.columns,
+        "indoor": in_house,
         "sites": len(sites),
     }[settings.topology]

@@ -1,0 +1,1 @@
+"""Faults, doubts and idle settings of the network, found before anything is simulated."""

@@ -1,0 +1,1 @@
+"""What a station or UE radiates: antenna patterns and emission masks."""

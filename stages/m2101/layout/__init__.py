@@ -1,0 +1,1 @@
+"""Where stations and UEs stand: grids, lists, clusters and hot spots."""
