@@ -1,25 +1,28 @@
 """Runs variations of one scenario, and reads the headline figures of each."""
 
+import math
 import re
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from itertools import islice
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
+from specneed.flows.analyses.figures import Figure, Labels, Question
 from specneed.pipeline.cache.slices import Sliced, read_slices
 from specneed.pipeline.compute.computation import Computation, refuse_failed
 from specneed.pipeline.compute.runner import Member
+from specneed.pipeline.inputs.loading import chunks_of
 from specneed.pipeline.orchestration.engine import Engine
 from specneed.pipeline.runs.stored import Run
 from specneed.pipeline.runs.writer import describe, drafting_run
 from specneed.pipeline.schema.errors import InputError, Problem, suggest
 from specneed.pipeline.schema.frames import with_plain_text
-from specneed.pipeline.schema.labels import place
 from specneed.pipeline.schema.tables import Column, Table
-from specneed.pipeline.study.edits import ACTIONS, Edit, parse_edit
+from specneed.pipeline.study.edits import ACTIONS, Edit, overridden, parse_edit, picked
 from specneed.pipeline.study.layers import flattened, merged, nested
 from specneed.pipeline.study.scenarios import Scenario, Study, validated
 
@@ -28,17 +31,17 @@ _SCENARIOS_PER_ROUND = 1_000  # bounds the memory that their edited tables take
 
 
 class Outcome(NamedTuple):
-    """A variation's figures by their labels, as (value, unrounded); or why it has none."""
+    """A variation's figures by their labels, or why it has none."""
 
-    figures: dict[tuple[Any, ...], tuple[float, float]]
+    figures: dict[Labels, Figure]
     failure: str = ""
-    # What its steps warn of and the study's own do not, such as traffic that is now unserved.
+    # What it warns of and the study itself does not, such as traffic that is now unserved.
     new_warnings: tuple[str, ...] = ()
 
 
 @dataclass
 class Analysis:
-    """What an analysis found."""
+    """What an analysis found. The first finding is its answer."""
 
     tables: list[tuple[Table, pd.DataFrame]]
     findings: list[str]
@@ -46,14 +49,37 @@ class Analysis:
     files: dict[str, str] = field(default_factory=dict)  # text to store in the run, by name
 
 
-def _gist(message: str) -> str:
-    return re.sub(r"\b[\d,.]+\b", "", message)
+def framed(name: str, doc: str, columns: Sequence[Column], rows: Any) -> tuple[Table, pd.DataFrame]:
+    frame = pd.DataFrame(rows, columns=[column.name for column in columns])
+    numbers = {column.name: float for column in columns if column.kind == "number"}
+    return Table(name, doc, tuple(columns)), frame.astype(numbers)
+
+
+def gist(message: str) -> str:
+    """A warning without its numbers."""
+    return re.sub(r"-?\b[\d,.]+\b", "", message)
+
+
+def _rows(members: Sequence[Member], name: str) -> list[list[dict[str, Any]]]:
+    """Each member's rows of an output, all read at once."""
+    outputs = [data for member in members if isinstance(data := member.tables[name], Sliced)]
+    if not outputs:
+        return []
+    slices = (each for data in outputs for each in data.slices.values())
+    rows = iter(with_plain_text(read_slices(slices, outputs[0].table.schema)).to_pylist())
+    return [list(islice(rows, data.rows)) for data in outputs]
+
+
+def _frame(member: Member, name: str) -> pd.DataFrame:
+    return pd.DataFrame(_rows([member], name)[0], columns=list(member.tables[name].table.by_name))
 
 
 class Probe:
     """Making one checks the study."""
 
-    def __init__(self, study: Study, engine: Engine, scope: str | None) -> None:
+    def __init__(
+        self, study: Study, engine: Engine, scope: str | None = None, available: float | None = None
+    ) -> None:
         if len(study.scenarios) > 1:
             raise InputError(
                 f"this takes one scenario, not {len(study.scenarios)}; remove the sweep, or pick a"
@@ -62,50 +88,21 @@ class Probe:
         self.study = study
         self.base = engine.checked(study)
         self.scenario = study.scenarios[0]
+        self.settings = dict(flattened(self.scenario.plain_settings))
         self.steps: dict[str, dict[str, Any]] = {}
+        self.order: Sequence[
+            str
+        ] = ()  # of the edits that follow the study's own, if it is not theirs
         self._engine = engine
-        headline = study.method.headline
-        result = next(
-            t for s in self.base.runner.steps[::-1] for t in s.outputs if t.name == "result"
-        )
-        self._result = result
-        self.where = dict(headline.where)
-        if scope is not None:
-            valid = result.by_name["scope"].choices if "scope" in self.where else ()
-            if scope not in valid:
-                raise InputError(f"the result has no scope {scope!r}; {suggest(scope, valid)}")
-            self.where["scope"] = scope
-        self.keys = [result.by_name[name] for name in result.keys if name not in self.where]
-        self.limit_key = headline.limit
-        self.limit = dict(flattened(self.scenario.plain_settings)).get(headline.limit)
-        self.unit = result.by_name[headline.value].unit
-
-    def column(self, stem: str, doc: str, **options: Any) -> Column:
-        """A column in the headline's unit, which its name carries."""
-        suffix = f"_{self.unit.lower()}" if self.unit.isalpha() else ""
-        return Column(stem + suffix, unit=self.unit, doc=doc, **options)
-
-    def describe(self, labels: Sequence[Any]) -> str:
-        named = dict(zip((key.name for key in self.keys), labels, strict=True))
-        parts = [*self.where.values(), place(named, *named)]
-        return ", ".join(filter(None, parts)) or self.study.method.headline.value
-
-    def in_year(self, outcome: Outcome, year: int | None) -> list[tuple[Any, ...]]:
-        """The labels of an outcome's figures, of one year if that is given."""
-        names = [key.name for key in self.keys]
-        years = {each: each[names.index("year")] for each in outcome.figures if "year" in names}
-        if year is not None and year not in years.values():
-            remedy = suggest(str(year), map(str, years.values()))
-            raise InputError(f"the result has no year {year}; {remedy}")
-        return [labels for labels in outcome.figures if year in (None, years.get(labels))]
+        self._scope = scope
+        self._headline = study.method.headline_for(self.scenario.settings, self.scenario.inputs)
+        self.question = Question(study.method, self._headline, available)
 
     def setting(self, key: str) -> Any:
-        settings = dict(flattened(self.scenario.plain_settings))
-        if key not in settings:
-            raise InputError(
-                f"{key!r} is no set or scale key, nor a setting; {suggest(key, settings)}"
-            )
-        return settings[key]
+        if key not in self.settings:
+            remedy = suggest(key, self.settings)
+            raise InputError(f"{key!r} is no set or scale key, nor a setting; {remedy}")
+        return self.settings[key]
 
     def edit(self, key: str, value: Any) -> Edit:
         edit = parse_edit(key, value, self.study.method.input_by_name)
@@ -117,82 +114,123 @@ class Probe:
     def is_whole(self, key: str) -> bool:
         """Whether a key takes only whole numbers. An unknown key is refused."""
         if key.partition(".")[0] not in ACTIONS:
-            return type(self.setting(key)) is int
+            value, declared = self.setting(key), self.question.titles.settings.get(key)
+            return type(value) is int or bool(declared and declared.annotation == int | None)
         tables, (action, *path) = self.study.method.input_by_name, key.split(".")
         column = tables[path[0]].by_name.get(path[-1]) if path and path[0] in tables else None
         self.edit(key, column.choices[0] if column and column.choices else 1)
         return action == "set" and column is not None and column.kind == "integer"
 
-    def _varied(self, variation: Variation) -> Scenario:
-        """A value acts as an override does. An Edit applies on top of all that the study has."""
-        replaced = {key for key, value in variation.items() if not isinstance(value, Edit)}
-        edits = [edit for edit in self.scenario.edits if edit.key not in replaced]
-        settings: dict[str, Any] = {}
-        for key, value in variation.items():
-            if isinstance(value, Edit) or key.partition(".")[0] in ACTIONS:
-                edits.append(value if isinstance(value, Edit) else self.edit(key, value))
-            else:
-                settings = merged(settings, nested(key, value))
-        model = self.scenario.settings
-        if settings:
-            problems: list[Problem] = []
-            model = validated(
-                type(model), merged(model.model_dump(exclude_unset=True), settings), problems
+    def cells(self, table: str, column: str, labels: Sequence[str] = ()) -> list[Any]:
+        """The distinct values of an edited input, in the rows with the labels; of numbers, a few."""
+        data, found = self.base.members[0].tables[table], {}
+        for rows in chunks_of(data):
+            distinct = rows[column].filter(picked(rows, data.table, labels)).unique().drop_null()
+            found |= dict.fromkeys(
+                distinct[: None if data.table.by_name[column].key else 2].to_pylist()
             )
+        return list(found)
+
+    def own_factor(self, key: str) -> float:
+        """What the study itself gives for a `scale` key, or for a setting that is a factor."""
+        if not key.startswith("scale."):
+            return float(self.setting(key))
+        return math.prod(edit.value for edit in self.scenario.edits if edit.key == key)
+
+    def traffic_key(self) -> str | None:
+        """The factor that means more traffic. It may name labels of the answer, in braces."""
+        for key in self._headline.traffic or self.study.method.traffic_keys:
+            action, *path = key.split(".")
+            if action != "scale" or (
+                path[0] in self.scenario.inputs and self.cells(path[0], path[-1])
+            ):
+                return key
+        return None
+
+    def varied(self, variation: Variation) -> Scenario:
+        """A value acts as an override does. An Edit applies on top of all that the study has."""
+        own = self.scenario
+        values = {key: value for key, value in variation.items() if not isinstance(value, Edit)}
+        later = [
+            self.edit(key, values.pop(key)) for key in [*values] if key.partition(".")[0] in ACTIONS
+        ]
+        places = {key: place for place, key in enumerate(self.order)}
+        edits = sorted(overridden(own.edits, later), key=lambda edit: places.get(edit.key, -1))
+        edits += [value for value in variation.values() if isinstance(value, Edit)]
+        settings, written = own.settings, own.written
+        if values:
+            for key, value in values.items():
+                written = merged(written, nested(key, value))
+            problems: list[Problem] = []
+            settings = validated(type(settings), written, problems)
             if problems:
                 raise InputError(problems)
+            if self.study.method.headline_for(settings, own.inputs) != self._headline:
+                raise InputError(
+                    f"with other {', '.join(values)} the study answers another question"
+                )
         name = " ".join(f"{key}={value!r}" for key, value in variation.items())
-        return replace(self.scenario, name=name, settings=model, edits=tuple(edits))
+        stated = own.stated.union(values)
+        return replace(own, name=name, settings=settings, edits=tuple(edits), stated=stated)
 
-    def _compute(self, computation: Computation) -> list[Outcome]:
+    def _compute(self, computation: Computation) -> Computation:
+        """As `run` does: again, for as long as the method asks for other settings."""
         self._engine.compute(computation.runner)
-        for member in computation.members:
-            if member.error:
-                refuse_failed([member])
+        refuse_failed([member for member in computation.members if member.error])
         for step in computation.steps:
-            before = self.steps.get(step["name"])
-            if before:
+            if before := self.steps.get(step["name"]):
                 counts = ("cases", "computed", "failed", "seconds")
                 step |= {name: before[name] + step[name] for name in counts}
                 step["cached"] &= before["cached"]
             self.steps[step["name"]] = step
-        figures, failures = self._figures(computation.succeeded), computation.failures()
-        known = {_gist(note.message) for note in self.base.notes}
-        new: dict[str, dict[str, str]] = {}
+        refine, refined = self.study.method.refine, {}
+        for member in computation.succeeded:
+            own = member.scenario
+            if refine and (more := refine(own.settings, partial(_frame, member))) and more.changes:
+                refined[member] = replace(
+                    own, settings=own.settings.model_copy(update=more.changes)
+                )
+        if not refined:
+            return computation
+        return self._compute(
+            self.base.varied([refined.get(m, m.scenario) for m in computation.members])
+        )
+
+    def _outcomes(self, computation: Computation) -> Iterator[Outcome]:
+        members, failures = computation.succeeded, computation.failures()
+        rows = dict(zip(members, _rows(members, self.question.headline.table), strict=True))
+        known = {gist(note.message) for note in self._computed_base.notes}
+        known |= set(map(gist, self.base.loader.findings.warnings))
+        notes: dict[str, dict[str, str]] = {}
         for note in computation.notes:
-            if _gist(note.message) not in known:
-                new.setdefault(note.scenario, {}).setdefault(note.kind, note.message)
-        return [
-            Outcome(
-                figures.get(m, {}),
-                failures.get(m.scenario.name, "").partition("\n")[0],
-                tuple(new.get(m.label, {}).values()),
+            if gist(note.message) not in known:
+                notes.setdefault(note.scenario, {}).setdefault(note.kind, note.message)
+        for member in computation.members:
+            scenario = member.scenario
+            of_inputs = (
+                w for w in computation.loader.warnings_of(scenario) if gist(w) not in known
             )
-            for m in computation.members
-        ]
+            yield Outcome(
+                self.question.figures(rows.get(member, ()), scenario.settings),
+                failures.get(scenario.name, "").partition("\n")[0],
+                (*of_inputs, *notes.get(member.label, {}).values()),
+            )
 
-    def _figures(self, members: Sequence[Member]) -> dict[Member, dict[Any, tuple[float, float]]]:
-        results = [
-            data for member in members if isinstance(data := member.tables["result"], Sliced)
-        ]
-        slices = (each for data in results for each in data.slices.values())
-        rows = with_plain_text(read_slices(slices, self._result.schema)).to_pylist()
-        owners = np.repeat(np.arange(len(members)), [data.rows for data in results])
-        headline = self.study.method.headline
-        figures: dict[Member, dict[Any, tuple[float, float]]] = {member: {} for member in members}
-        for owner, row in zip(owners.tolist(), rows, strict=True):
-            value = row[headline.value]
-            if value is not None and all(row[key] == label for key, label in self.where.items()):
-                labels = tuple(row[key.name] for key in self.keys)
-                figures[members[owner]][labels] = (value, row.get(headline.unrounded, value))
-        return figures
+    @cached_property
+    def _computed_base(self) -> Computation:
+        computed = self._compute(self.base)
+        refuse_failed(computed.members)
+        if self._scope is not None:
+            tables = filter(None, (self._headline.table, self._headline.parts))
+            self.question.pick(self._scope, {t: _rows(computed.members, t)[0] for t in tables})
+        return computed
 
-    def baseline(self) -> Outcome:
-        (outcome,) = self._compute(self.base)
-        refuse_failed(self.base.members)
+    def baseline(self) -> dict[Labels, Figure]:
+        """The study's own figures. Only after this is it known which rows the scope picks."""
+        (outcome,) = self._outcomes(self._computed_base)
         if not outcome.figures:
-            raise InputError(f"the study's result has no {self.study.method.headline.value}")
-        return outcome
+            raise InputError(f"the study's result has no {self._headline.value} to analyse")
+        return outcome.figures
 
     def evaluate(self, variations: Sequence[Variation]) -> list[Outcome]:
         """A variation that is no valid input has a `failure`."""
@@ -200,14 +238,14 @@ class Probe:
         scenarios: dict[int, Scenario] = {}
         for index, variation in enumerate(variations):
             try:
-                scenarios[index] = self._varied(variation)
+                scenarios[index] = self.varied(variation)
             except InputError as error:
                 outcomes[index] = Outcome({}, str(error.problems[0]))
         indices = list(scenarios)
         for start in range(0, len(indices), _SCENARIOS_PER_ROUND):
             batch = indices[start : start + _SCENARIOS_PER_ROUND]
-            computation = self.base.varied([scenarios[index] for index in batch])
-            outcomes.update(zip(batch, self._compute(computation), strict=True))
+            computation = self._compute(self.base.varied([scenarios[index] for index in batch]))
+            outcomes.update(zip(batch, self._outcomes(computation), strict=True))
         return [outcomes[index] for index in range(len(variations))]
 
 
@@ -224,8 +262,8 @@ def run_analysis(
     """
     started = time.perf_counter()
     with engine.working():
-        probe = Probe(study, engine, request.get("scope"))
-        work = prepare(probe, **{key: request[key] for key in request if key != "scope"})
+        probe = Probe(study, engine, request.get("scope"), request.get("available"))
+        work = prepare(probe, **{k: request[k] for k in request.keys() - {"scope", "available"}})
 
         def analyse_and_store() -> Run:
             analysis = work()

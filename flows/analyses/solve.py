@@ -1,196 +1,225 @@
-"""The inverse question: for which values of one input does the result fit the spectrum given?
+"""The inverse question: for which values of one input is the result within its limit?"""
 
-The result moves in steps and need not be monotonic, so no root finder is trusted with it. A
-range is scanned, and every crossing is narrowed to a bracket.
-"""
+import math
+from collections.abc import Callable, Iterator, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from itertools import groupby
 
-from collections.abc import Callable, Sequence
-from itertools import pairwise
-
-import numpy as np
 import pandas as pd
 
-from specneed.flows.analyses.probe import Analysis, Probe
+from specneed.flows.analyses.figures import SURELY_EXCEEDS, SURELY_FITS, Question
+from specneed.flows.analyses.probe import Analysis, Probe, framed
+from specneed.flows.analyses.search import Bracket, Point, Search
 from specneed.flows.presenting.formatting import number
 from specneed.pipeline.schema.errors import InputError
 from specneed.pipeline.schema.tables import Column, Table, label
-from specneed.stages.common.rounding import at_most
 
 _DEFAULT_SPAN = 64  # times down and up
-_SCAN_POINTS = 25
-_REFINING_POINTS = 9
-_TOLERANCE = 1e-4  # of a bracket, relative
-_MOST_ROUNDS = 8
-_MOST_CROSSINGS = 8
+_MOST_STRETCHES = 3  # in a sentence
 
 
-def _grid(low: float, high: float, count: int, whole: bool) -> list[float]:
-    spread = np.geomspace if low > 0 else np.linspace
-    if whole:
-        points = np.arange(low, high + 1) if high - low < 2 * count else spread(low, high, count)
-        return sorted({round(point) for point in points})
-    # Short numbers, so that what is printed can be typed in again to give the same result.
-    return sorted({low, high, *(float(f"{point:.6g}") for point in spread(low, high, count)[1:-1])})
+def _range(probe: Probe, key: str, between: Sequence[float] | None) -> Bracket:
+    whole = probe.is_whole(key)
+    if between is not None:
+        low, high = between
+        if not -math.inf < low < high < math.inf or (whole and (low % 1 or high % 1)):
+            raise InputError(f"--between takes two rising numbers that {key} can have")
+        return low, high
+    centre = 1 if key.startswith("scale.") else probe.settings.get(key)
+    if centre is None or type(centre) not in (int, float) or centre <= 0:
+        raise InputError(f"say where to look for {key} with --between LOW HIGH")
+    low = centre / _DEFAULT_SPAN
+    return max(int(low), 1) if whole else low, centre * _DEFAULT_SPAN
 
 
-def _range(probe: Probe, key: str, between: Sequence[float] | None) -> tuple[float, float]:
-    if between is None:
-        centre = (
-            1
-            if key.startswith("scale.")
-            else None
-            if key.startswith("set.")
-            else probe.setting(key)
-        )
-        if type(centre) not in (int, float) or not centre or centre < 0:
-            raise InputError(f"say where to look for {key} with --between LOW HIGH")
-        low = centre / _DEFAULT_SPAN
-        return max(int(low), 1) if probe.is_whole(key) else low, centre * _DEFAULT_SPAN
-    low, high = between
-    if not -np.inf < low < high < np.inf or (probe.is_whole(key) and (low % 1 or high % 1)):
-        raise InputError(f"--between takes two rising numbers that {key} can have")
-    return low, high
+def _evaluator(
+    probe: Probe, key: str, year: int | None
+) -> Callable[[Sequence[float]], list[Point | str]]:
+    def evaluate(values: Sequence[float]) -> list[Point | str]:
+        points: list[Point | str] = []
+        for outcome in probe.evaluate([{key: value} for value in values]):
+            if not outcome.figures:
+                points.append(outcome.failure or "it has no result")
+                continue
+            figures = reversed(probe.question.in_year(outcome.figures, year).items())
+            deciding = max(figures, key=lambda item: (not item[1].fits, item[1].excess))
+            points.append(Point(*deciding, outcome.new_warnings))
+        return points
+
+    return evaluate
 
 
-def _default_key(probe: Probe) -> str:
-    for key in probe.study.method.headline.traffic or probe.study.method.traffic_keys:
-        if not key.startswith("scale.") or key.split(".")[1] in probe.scenario.inputs:
-            return key
-    raise InputError("say which input to solve for with --for KEY")
+def _nearest(search: Search, verdict: int, crossing: float, towards: float) -> float:
+    """The first value with the verdict, from one end of a crossing on through the other."""
+    ahead = [value for value in search.points if (value - crossing) * (towards - crossing) > 0]
+    side = search.fits(towards)
+    for value in sorted(ahead, key=lambda value: abs(value - crossing)):
+        if search.fits(value) != side:
+            break
+        if search.points[value].figure.verdict == verdict:
+            return value
+    return math.nan
 
 
-class _Search:
-    def __init__(self, probe: Probe, key: str, available: float, year: int | None) -> None:
-        self._probe, self._key, self._available, self._year = probe, key, available, year
-        self.needed: dict[float, float] = {}  # by the input's value
-        self.refused: dict[float, str] = {}
-        self.warnings: dict[float, tuple[str, ...]] = {}
+def _result(question: Question, search: Search, key: str) -> tuple[Table, pd.DataFrame]:
+    def at(value: float) -> list[float]:
+        return [value, search.points[value].figure.value]
 
-    def visit(self, points: Sequence[float]) -> bool:
-        """Whether any of the points was new."""
-        new = [point for point in points if point not in self.needed and point not in self.refused]
-        outcomes = self._probe.evaluate([{self._key: point} for point in new])
-        for point, outcome in zip(new, outcomes, strict=True):
-            if outcome.figures:
-                labels = self._probe.in_year(outcome, self._year)
-                self.warnings[point] = outcome.new_warnings
-                self.needed[point] = max(outcome.figures[each][0] for each in labels)
-            else:
-                self.refused[point] = outcome.failure or "it has no result"
-        return bool(new)
-
-    def fits(self, point: float) -> bool:
-        return bool(at_most(self.needed[point], self._available))
-
-    def crossings(self) -> list[tuple[float, float]]:
-        return [(a, b) for a, b in pairwise(sorted(self.needed)) if self.fits(a) != self.fits(b)]
-
-    def open_brackets(self) -> list[tuple[float, float]]:
-        """Crossings; or without any, the edges of what is valid, since one may hide there."""
-        neighbours = pairwise(sorted([*self.needed, *self.refused]))
-        edges = [(a, b) for a, b in neighbours if (a in self.needed) != (b in self.needed)]
-        brackets = (self.crossings() or edges)[:_MOST_CROSSINGS]
-        return [(a, b) for a, b in brackets if b - a > _TOLERANCE * max(abs(a), abs(b))]
-
-    def is_monotonic(self) -> bool:
-        values = np.array([self.needed[point] for point in sorted(self.needed)])
-        return bool(
-            at_most(values[:-1], values[1:]).all() or at_most(values[1:], values[:-1]).all()
-        )
+    columns = [
+        label("input", "The key that was solved for", title="Input"),
+        Column("outcome", "text", choices=("solved", "always fits", "never fits")),
+        Column("fits_at", doc="A value at which the result fits", nullable=True),
+        question.column("fitting", "Result there", "The result where it fits"),
+        Column("exceeds_at", title="Fails at", doc="A value at which it does not", nullable=True),
+        question.column("exceeding", "Result then", "The result where it does not"),
+    ]
+    pairs = [sorted(each, key=search.fits, reverse=True) for each in search.crossings()]
+    rows = [[key, "solved", *at(fits), *at(fails)] for fits, fails in pairs]
+    if not rows and search.fits(worst := max(search.points, key=search.excess)):
+        rows = [[key, "always fits", *at(worst), None, None]]
+    rows = rows or [[key, "never fits", None, None, *at(min(search.points, key=search.excess))]]
+    if pairs and search.points[pairs[0][0]].figure.verdict is not None:
+        columns += [
+            Column(name, title=title, doc=f"The nearest value {doc}", nullable=True)
+            for name, title, doc in (
+                ("surely_fits_at", "Surely fits at", "that fits with the study's confidence"),
+                ("surely_exceeds_at", "Surely fails at", "that fails with that confidence"),
+            )
+        ]
+        for row, (fits, fails) in zip(rows, pairs, strict=True):
+            row.append(_nearest(search, SURELY_FITS, fails, fits))
+            row.append(_nearest(search, SURELY_EXCEEDS, fits, fails))
+    doc = "Neighbouring values of the input, at which the result fits and does not"
+    return framed("result", doc, columns, rows)
 
 
-def _tables(probe: Probe) -> tuple[Table, Table]:
-    result = Table(
-        "result",
-        "Neighbouring values of the input, at which the result fits and does not",
-        (
-            label("input", "The key that was solved for"),
-            Column("outcome", "text", choices=("solved", "always fits", "never fits")),
-            Column("fits_at", doc="A value at which the result fits", nullable=True),
-            probe.column("fitting", "The result there", nullable=True),
-            Column("exceeds_at", doc="A value at which it does not", nullable=True),
-            probe.column("exceeding", "The result there", nullable=True),
-        ),
-    )
-    columns = (
+def _points(question: Question, search: Search) -> tuple[Table, pd.DataFrame]:
+    columns = [
         Column("value", key=True),
-        probe.column("result", "Its result"),
+        question.column("result", "Result", "Of the figure that decides"),
         Column("fits", "flag"),
-    )
-    return result, Table("points", "Every value that was tried and is valid", columns)
+        question.column("limit", "Limit", "What that is held against"),
+    ]
+    figures = {value: point.figure for value, point in search.points.items()}
+    rows: list[list[object]] = [[value, f.value, f.fits, f.limit] for value, f in figures.items()]
+    if any(figure.verdict is not None for figure in figures.values()):
+        columns.append(verdict := question.table.by_name[question.headline.verdict])
+        for row, figure in zip(rows, figures.values(), strict=True):
+            row.append(verdict.choices[figure.verdict or SURELY_FITS])
+    return framed("points", "Every value that was tried and is valid", columns, rows)
 
 
-def _conclude(probe: Probe, search: _Search, key: str, limit: str) -> Analysis:
-    needed, unit = search.needed, probe.unit
-    rows: list[list[object]] = []
-    findings, warnings = [], []
+def _inwards(value: float, rounding: str, digits: int) -> float:
+    """With few digits, and rounded into the stretch that fits."""
+    return float(Context(digits, rounding).create_decimal(f"{value:.12g}"))
+
+
+def _stretches(
+    search: Search, holds: Callable[[float], bool], shown: Callable[[float], str], scale: float = 1
+) -> str:
+    """Where along the input something holds, such as `from 2 km on`. Empty if nowhere."""
+    first, *_, last = [*search.points] * 2
+    texts = []
+    for own in [list(values) for inside, values in groupby(search.points, holds) if inside]:
+        low, high = own[0] / scale, own[-1] / scale
+        if (ends := (_inwards(low, ROUND_CEILING, 4), _inwards(high, ROUND_FLOOR, 4)))[0] < ends[1]:
+            low, high = ends
+        if own[0] == first:
+            texts.append("everywhere" if own[-1] == last else f"up to {shown(high)}")
+        else:
+            texts.append(f"from {shown(low)} " + ("on" if own[-1] == last else f"to {shown(high)}"))
+    return " and ".join(texts[:_MOST_STRETCHES]) + " and elsewhere" * (len(texts) > _MOST_STRETCHES)
+
+
+def _answer(probe: Probe, search: Search, key: str, is_traffic: bool) -> str:
+    question, points = probe.question, search.points
+    limit = question.limit_of(point.figure for point in points.values())
+    what, scale = question.titles.key(key), 1.0
+    shown = lambda value: question.titles.choice(key, value)  # noqa: E731
+    if is_traffic and probe.own_factor(key):
+        what, scale = "traffic", probe.own_factor(key)
+        shown = lambda value: f"{number(value)} times the study's"  # noqa: E731
+    subject = question.describe(None)
+    if search.crossings():
+        text = (
+            f"{subject} meets {limit} with {what} {_stretches(search, search.fits, shown, scale)}"
+        )
+    else:
+        low, high = (shown(float(f"{end(points) / scale:.3g}")) for end in (min, max))
+        meets = "meets" if search.fits(min(points)) else "does not meet"
+        text = f"{subject} {meets} {limit} with any {what} from {low} to {high}"
+    if any(map(search.fits, points)) and points[min(points)].figure.verdict is not None:
+        sure = _stretches(search, lambda v: points[v].figure.verdict == SURELY_FITS, shown, scale)
+        confidence = f"{number(probe.settings[question.headline.confidence])} % confidence"
+        text += f"; with {confidence}, {sure or 'nowhere yet: that needs more samples'}"
+    return text + "."
+
+
+def _details(question: Question, search: Search, key: str) -> Iterator[str]:
+    def at(value: float) -> str:
+        labels, figure, _ = search.points[value]
+        result = question.amount(figure.value, against=figure.limit)
+        return f"at {key}={number(value)}, {question.describe(labels)} is {result}"
+
     for bracket in search.crossings():
-        fits, exceeds = sorted(bracket, key=search.fits, reverse=True)
-        rows.append([key, "solved", fits, needed[fits], exceeds, needed[exceeds]])
-        warnings += [f"at {key}={number(fits)}: {text}" for text in search.warnings[fits]]
-        findings.append(
-            f"{limit} suffices {'up' if fits < exceeds else 'down'} to {key}={number(fits)}, which"
-            f" needs {number(needed[fits])} {unit};"
-            f" {number(exceeds)} needs {number(needed[exceeds])}."
-        )
-    searched = f"{key} from {number(min(needed))} to {number(max(needed))}"
-    if not rows and search.fits(worst := max(needed, key=needed.__getitem__)):
-        rows.append([key, "always fits", worst, needed[worst], np.nan, np.nan])
-        warnings.append(f"no solution: {limit} suffices for {searched}; widen --between")
-        for end in (min(needed), max(needed)):
-            warnings += [f"at {key}={number(end)}: {text}" for text in search.warnings[end]]
-    elif not rows:
-        best = min(needed, key=needed.__getitem__)
-        rows.append([key, "never fits", np.nan, np.nan, best, needed[best]])
-        warnings.append(
-            f"no solution: {limit} is too little for {searched}; the least need is"
-            f" {number(needed[best])} {unit}"
-        )
+        fits, fails = sorted(bracket, key=search.fits, reverse=True)
+        yield f"It fits {at(fits)}; it does not {at(fails)}."
+    if search.refused:
+        value, reason = next(iter(search.refused.items()))
+        valid = f"from {number(min(search.points))} to {number(max(search.points))}"
+        yield f"Only {key} {valid} is valid. At {number(value)}: {reason}"
+
+
+def _warnings(question: Question, search: Search, key: str) -> Iterator[str]:
+    points, crossings = search.points, search.crossings()
+    ends = dict.fromkeys([min(points), max(points)])
+    searched = f"{key} from {' to '.join(map(number, ends))}"
+    if not crossings and search.fits(min(points)):
+        yield f"no solution: the result fits for {searched}; widen --between"
+    elif not crossings:
+        best = question.amount(points[min(points, key=search.excess)].figure.value)
+        yield f"no solution: the result does not fit for {searched}; at best it is {best}"
+    if len({(point.figure.badness, point.figure.unrounded) for point in points.values()}) == 1:
+        yield f"{key} does not move the result"
     if not search.is_monotonic():
-        warnings.append(
+        yield (
             f"the result is not monotonic in {key}, so values beyond a bracket may fit or fail"
             " again; see the table points"
         )
-    if search.refused:
-        point, reason = next(iter(search.refused.items()))
-        findings.append(f"Only {searched} is valid. At {number(point)}: {reason}")
-    result, points = _tables(probe)
-    tried = [[point, needed[point], search.fits(point)] for point in sorted(needed)]
-    frames = [
-        (t, pd.DataFrame(r, columns=list(t.by_name))) for t, r in ((result, rows), (points, tried))
-    ]
-    return Analysis(frames, findings, warnings)
+    for value in [max(bracket, key=search.fits) for bracket in crossings] or ends:
+        yield from (f"at {key}={number(value)}: {text}" for text in points[value].warnings)
 
 
 def prepare(
-    probe: Probe,
-    available: float | None,
-    key: str | None,
-    between: Sequence[float] | None,
-    year: int | None,
+    probe: Probe, key: str | None, between: Sequence[float] | None, year: int | None
 ) -> Callable[[], Analysis]:
-    limit = probe.limit if available is None else available
-    if limit is None or not np.isfinite(limit):
-        raise InputError(f"say how many {probe.unit} are available with --available")
-    solved_for = key or _default_key(probe)
-    whole = probe.is_whole(solved_for)
-    low, high = _range(probe, solved_for, between)
+    question, traffic = probe.question, probe.traffic_key()
+    no_limit = InputError(f"give the limit of the result{question.in_unit} with --available")
+    if not question.has_limit(probe.scenario.settings):
+        raise no_limit
+    if not (asked := key or traffic):
+        raise InputError("say which input to solve for with --for KEY")
+    span = _range(probe, asked, between)
 
     def analyse() -> Analysis:
-        labels = probe.in_year(probe.baseline(), year)
-        search = _Search(probe, solved_for, limit, year)
-        search.visit(_grid(low, high, _SCAN_POINTS, whole))
-        if not search.needed:
-            raise InputError(
-                f"no value of {solved_for} is valid: {next(iter(search.refused.values()))}"
-            )
-        for _ in range(_MOST_ROUNDS):
-            grids = [_grid(a, b, _REFINING_POINTS, whole) for a, b in search.open_brackets()]
-            if not search.visit([point for grid in grids for point in grid]):
-                break
-        analysis = _conclude(probe, search, solved_for, f"{number(limit)} {probe.unit}")
-        others = f", and the {len(labels) - 1} other figures like it" * (len(labels) > 1)
-        analysis.findings.append(f"What must fit: {probe.describe(labels[-1])}{others}.")
-        return analysis
+        base, solved_for = question.in_year(probe.baseline(), year), asked
+        if any(figure.fits is None for figure in base.values()):
+            raise no_limit
+        if asked == traffic:
+            labels = question.labels_in(asked, question.worst(base))
+            question.narrow(labels)
+            solved_for = asked.format_map(labels)
+        search = Search(_evaluator(probe, solved_for, year), span, probe.is_whole(solved_for))
+        if not search.points:
+            reason = next(iter(search.refused.values()))
+            raise InputError(f"no value of {solved_for} is valid: {reason}")
+        answer = _answer(probe, search, solved_for, asked == traffic)
+        if year is not None:
+            answer = f"In {year}: {answer}"
+        return Analysis(
+            [_result(question, search, solved_for), _points(question, search)],
+            [answer, *_details(question, search, solved_for)],
+            list(_warnings(question, search, solved_for)),
+        )
 
     return analyse

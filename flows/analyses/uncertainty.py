@@ -8,24 +8,27 @@ import numpy as np
 import pandas as pd
 
 from specneed.flows.analyses.distributions import CALL, FORMS, parse_distribution
-from specneed.flows.analyses.probe import Analysis, Probe
+from specneed.flows.analyses.figures import Figure, Labels, Question
+from specneed.flows.analyses.probe import Analysis, Outcome, Probe, framed, gist
+from specneed.flows.presenting.formatting import amount
 from specneed.pipeline.runs.tables import swept_column
 from specneed.pipeline.schema.errors import InputError
 from specneed.pipeline.schema.tables import Column, Table, label
-from specneed.pipeline.study.overrides import parse_override
+from specneed.pipeline.study.overrides import split_override
 from specneed.pipeline.study.scenarios import as_text
-from specneed.stages.common.rounding import Floats, at_most
+from specneed.stages.common.rounding import Floats
 
 MOST_EVALUATIONS = 100_000
 _PERCENTILES = (5, 50, 95)
 _RESAMPLES = 200
+_MOST_WARNINGS = 5
 
 
 def split_distributions(arguments: Sequence[str]) -> tuple[list[str], dict[str, str]]:
     """The ordinary overrides, and the distributions by key."""
     overrides, distributions = [], {}
     for argument in arguments:
-        key, _, text = argument.rpartition("=")
+        key, text = split_override(argument)
         call = CALL.fullmatch(text)
         if call and (
             call[1] in FORMS or (key.startswith(("set.", "scale.")) and call[1] != "range")
@@ -64,7 +67,7 @@ def _sobol_rows(values: Floats, keys: Sequence[str], seed: int) -> Iterator[list
         found = sobol_indices(func=given, n=count)  # type: ignore[call-overload, arg-type, unused-ignore]
         return np.reshape([found.first_order, found.total_order], (2, 2, -1))[:, 0]
 
-    if np.ptp(values) <= 1e-9 * np.abs(values).max():
+    if not np.ptp(values) > 1e-9 * np.abs(values).max():
         yield from ([key, *[math.nan] * 4] for key in keys)  # no variance to share out
         return
     draws = np.random.default_rng(seed).integers(count, size=(_RESAMPLES, count))
@@ -72,93 +75,125 @@ def _sobol_rows(values: Floats, keys: Sequence[str], seed: int) -> Iterator[list
     yield from map(list, zip(keys, *indices(np.arange(count)), *errors, strict=True))
 
 
-def _framed(
-    name: str, doc: str, columns: Sequence[Column], rows: Any
-) -> tuple[Table, pd.DataFrame]:
-    return Table(name, doc, tuple(columns)), pd.DataFrame(rows, columns=[c.name for c in columns])
-
-
 def _result(
-    probe: Probe, base: Mapping[Any, Any], values: Floats, available: Any
+    question: Question, base: Mapping[Labels, Figure], samples: Sequence[Sequence[Figure]]
 ) -> tuple[Table, pd.DataFrame]:
-    """`values` has the axes (sample, figure). A percentile is a value that did occur."""
+    """`samples` has the axes (sample, figure). A percentile is a value that did occur."""
     columns = [
-        *probe.keys,
-        probe.column("base", "The study as it stands"),
+        *question.keys,
+        question.column("base", "Study", "The study as it stands"),
         *(
-            probe.column(f"p{each}", f"{each} % of the samples need no more")
-            for each in _PERCENTILES
+            question.column(f"p{p}", f"P{p}", f"{p} % of the samples are no higher")
+            for p in _PERCENTILES
         ),
-        probe.column("mean", "Of the samples"),
+        question.column("mean", "Mean", "Of the samples"),
     ]
-    statistics = [
+    # A sample with nothing to measure lies beyond all the others, on the good side.
+    values = question.headline.sign * np.array([[each.badness for each in row] for row in samples])
+    found = [
         *np.percentile(values, _PERCENTILES, axis=0, method="inverted_cdf"),
         values.mean(axis=0),
     ]
-    if available is not None:
-        columns.append(
-            Column("sufficient_pct", unit="%", doc="Samples that the spectrum suffices for")
-        )
-        statistics.append(100 * at_most(values, np.reshape(available, (-1, 1))).mean(axis=0))
+    statistics = [np.where(np.isfinite(each), each, np.nan) for each in found]
+    fits = np.array([[each.fits for each in row] for row in samples], dtype=float)
+    if not np.isnan(fits).all():
+        doc = "Samples in which the result is within its limit"
+        columns.append(Column("sufficient_pct", unit="%", title="Fits in", doc=doc, nullable=True))
+        statistics.append(100 * fits.mean(axis=0))
     rows = [
-        [*labels, base[labels][0], *own] for labels, *own in zip(base, *statistics, strict=True)
+        [*labels, base[labels].value, *own] for labels, *own in zip(base, *statistics, strict=True)
     ]
-    return _framed("result", "Percentiles of the result over the samples", columns, rows)
+    return framed("result", "Percentiles of the result over the samples", columns, rows)
 
 
 def _samples(
-    probe: Probe, variations: Sequence[Mapping[str, Any]], labels: Sequence[Any], figures: Floats
+    question: Question,
+    variations: Sequence[Mapping[str, Any]],
+    labels: Sequence[Labels],
+    samples: Sequence[Sequence[Figure]],
 ) -> tuple[Table, pd.DataFrame]:
     drawn = [swept_column(key, [each[key] for each in variations]) for key in variations[0]]
     columns = [
         Column("sample", "integer", key=True),
-        *probe.keys,
+        *question.keys,
         *drawn,
-        probe.column("result", "The headline figure"),
-        probe.column("unrounded", "The same without rounding up"),
+        question.column("result", "Result", "The headline figure"),
+        question.column("unrounded", "Unrounded", "The same without rounding up"),
     ]
     rows = [
         [
             number,
             *own,
             *(as_text(each[c.name]) if c.kind == "text" else each[c.name] for c in drawn),
-            *pair,
+            figure.value,
+            figure.unrounded,
         ]
-        for number, (each, pairs) in enumerate(zip(variations, figures, strict=True), 1)
-        for own, pair in zip(labels, pairs, strict=True)
+        for number, (each, figures) in enumerate(zip(variations, samples, strict=True), 1)
+        for own, figure in zip(labels, figures, strict=True)
     ]
-    return _framed("samples", "Each sample's inputs and result", columns, rows)
+    return framed("samples", "Each sample's inputs and result", columns, rows)
 
 
 def _sobol(
-    probe: Probe, keys: Sequence[str], labels: Sequence[Any], values: Floats, seed: int
+    question: Question, keys: Sequence[str], labels: Sequence[Labels], values: Floats, seed: int
 ) -> tuple[Table, pd.DataFrame]:
-    docs = {
-        "first_order": "Share of the variance that this input causes alone",
-        "total_order": "The same with all its interactions",
-        "first_order_error": "Bootstrap standard error",
-        "total_order_error": "Bootstrap standard error",
-    }
-    columns = [*probe.keys, label("input", "Uncertain key")]
-    columns += [Column(name, doc=doc, nullable=True) for name, doc in docs.items()]
+    indices = (
+        ("first_order", "Alone", "Share of the variance that this input causes alone"),
+        ("total_order", "With interactions", "The same with all its interactions"),
+        ("first_order_error", "Error, alone", "Bootstrap standard error"),
+        ("total_order_error", "Error, with interactions", "Bootstrap standard error"),
+    )
+    columns = [*question.keys, label("input", "Uncertain key", title="Input")]
+    columns += [Column(name, title=title, doc=doc, nullable=True) for name, title, doc in indices]
     rows = [
         [*own, *row]
         for own, figure in zip(labels, values.T, strict=True)
         for row in _sobol_rows(figure, keys, seed)
     ]
-    return _framed("sobol", "Sobol indices; empty where the result does not vary", columns, rows)
+    return framed("sobol", "Sobol indices; empty where the result does not vary", columns, rows)
+
+
+def _answer(
+    question: Question,
+    base: Mapping[Labels, Figure],
+    samples: Sequence[Sequence[Figure]],
+    result: pd.DataFrame,
+) -> str:
+    labels = question.worst(base)
+    low, median, high = result.iloc[list(base).index(labels), len(labels) + 1 :][:3]
+    low, median, high = map(question.amount, (low, median, high))
+    text = (
+        f"{question.describe(labels)} is from {low} to {high} in nine samples of ten, with a median"
+        f" of {median}"
+    )
+    figures = [figure for row in samples for figure in row]
+    if all(figure.fits is not None for figure in figures):
+        share = 100 * np.mean([all(figure.fits for figure in row) for row in samples])
+        text += f"; {'it meets' if len(base) == 1 else 'all the figures meet'} {question.limit_of(figures)}"
+        text += f" in {amount(share, '%', digits=2, against=100)} of the samples"
+    return text + "."
 
 
 def _replaced(probe: Probe, keys: Sequence[str]) -> list[str]:
     """A distribution neither multiplies the study's own factor nor yields to an override."""
     factors = (e for e in probe.scenario.edits if e.action == "scale" and e.value != 1)
     given = {edit.key for edit in factors}
-    given |= {parse_override(argument).key for argument in probe.study.overrides}
+    given |= {split_override(argument)[0] for argument in probe.study.overrides}
     return [
         f"the value given for {key} holds only for the base; its distribution replaces it"
         for key in keys
         if key in given
     ]
+
+
+def _warnings(outcomes: Sequence[Outcome]) -> list[str]:
+    """One of each kind."""
+    kinds: dict[str, list[str]] = {}
+    for outcome in outcomes:
+        for kind, text in {gist(text): text for text in outcome.new_warnings}.items():
+            kinds.setdefault(kind, []).append(text)
+    commonest = sorted(kinds.values(), key=len, reverse=True)[:_MOST_WARNINGS]
+    return [f"in {len(texts):,} of the samples, such as: {texts[0]}" for texts in commonest]
 
 
 def prepare(
@@ -167,8 +202,9 @@ def prepare(
     samples: int,
     seed: int,
     sobol: bool,
-    available: float | None,
+    order: Sequence[str] = (),
 ) -> Callable[[], Analysis]:
+    """`order` is that of the keys that follow the study's own edits, as they were typed."""
     if not distributions:
         raise InputError(
             'give a distribution, such as "scale.market.users_per_km2=uniform(0.8,1.2)", here or'
@@ -176,25 +212,21 @@ def prepare(
         )
     if samples < 2 or seed < 0:
         raise InputError("there must be 2 samples or more, and a seed of 0 or more")
-    if available is not None and not math.isfinite(available):
-        raise InputError(f"say how many {probe.unit} are available with a finite number")
     count = 2 ** math.ceil(math.log2(samples)) if sobol else samples
     if count * (len(distributions) + 2 if sobol else 1) > MOST_EVALUATIONS:
         raise InputError(
             f"that is beyond the limit of {MOST_EVALUATIONS:,} runs; use fewer samples"
         )
+    # A key's draws do not depend on where it was typed; the order of the edits does.
     keys = sorted(distributions, key=lambda key: (not key.startswith("set."), key))
     quantiles = [parse_distribution(key, distributions[key], probe.is_whole(key)) for key in keys]
     design = _design(count, len(keys), seed, sobol)
-    drawn = [quantile(chances) for quantile, chances in zip(quantiles, design.T, strict=True)]
-    variations = [dict(zip(keys, values, strict=True)) for values in zip(*drawn, strict=True)]
-    spectrum: Any = available
-    if available is None:
-        sampled = probe.limit_key in keys
-        spectrum = drawn[keys.index(probe.limit_key)][:count] if sampled else probe.limit
+    drawn = {key: quantile(p) for key, quantile, p in zip(keys, quantiles, design.T, strict=True)}
+    variations = [{key: drawn[key][row] for key in distributions} for row in range(len(design))]
+    question, probe.order = probe.question, order
 
     def analyse() -> Analysis:
-        base = probe.baseline().figures
+        base = probe.baseline()
         outcomes = probe.evaluate(variations)
         # Leaving samples out would bend the percentiles.
         if failures := [
@@ -204,22 +236,20 @@ def prepare(
                 f"{len(failures):,} of the samples are no valid input; narrow the distributions."
                 f" The first: {failures[0]}"
             )
-        figures = np.array([[outcome.figures[labels] for labels in base] for outcome in outcomes])
+        figures = [[outcome.figures[labels] for labels in base] for outcome in outcomes]
+        own = figures[:count]
         tables = [
-            _result(probe, base, figures[:count, :, 0], spectrum),
-            _samples(probe, variations[:count], list(base), figures[:count]),
+            _result(question, base, own),
+            _samples(question, variations[:count], list(base), own),
         ]
         if sobol:
-            tables.append(_sobol(probe, keys, list(base), figures[..., 0], seed))
-        stated_as = "; ".join(f"{key} ~ {distributions[key]}" for key in keys)
-        findings = [f"{count:,} samples with seed {seed}, of the independent inputs {stated_as}."]
-        if probe.where:
-            findings.append(f"The figure is the {' '.join(probe.where.values())}.")
-        if isinstance(spectrum, int | float):
-            findings.append(f"sufficient_pct is against {spectrum:g} {probe.unit}.")
-        warned = [each.new_warnings[0] for each in outcomes[:count] if each.new_warnings]
-        warning = f"{len(warned):,} of the samples have warnings of their own. The first: "
-        warnings = [*_replaced(probe, keys), *(warning + text for text in warned[:1])]
-        return Analysis(tables, findings, warnings)
+            values = np.array([[figure.value for figure in row] for row in figures])
+            tables.append(_sobol(question, keys, list(base), values, seed))
+        stated_as = "; ".join(f"{key} ~ {text}" for key, text in distributions.items())
+        findings = [
+            _answer(question, base, own, tables[0][1]),
+            f"{count:,} samples with seed {seed}, of the independent inputs {stated_as}.",
+        ]
+        return Analysis(tables, findings, [*_replaced(probe, keys), *_warnings(outcomes[:count])])
 
     return analyse

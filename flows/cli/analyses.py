@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 def _analysis(command: options.Command) -> options.Command:
     scope = click.option(
-        "--scope", help="Another figure of the result, such as ratg2 or total_fsu."
+        "--scope", help="Another figure, by its labels: ratg2, total_fsu, SATELLITE/BEAM."
     )
     return options.study(scope(options.as_json(options.engine(command))))
 
@@ -30,8 +30,8 @@ def _analysed(
 _available = click.option(
     "--available",
     type=float,
-    metavar="MHZ",
-    help="The spectrum available, in the result's unit. Default: the setting available_mhz.",
+    metavar="LIMIT",
+    help="The spectrum available, or another limit in the result's unit. Default: the study's.",
 )
 
 
@@ -83,11 +83,12 @@ def uncertainty(as_json: bool, **arguments: Any) -> None:
 @click.option("--year", type=int, help="Default: every year must fit.")
 @_analysis
 def solve(as_json: bool, **arguments: Any) -> None:
-    """Find how far an input can go before the spectrum runs out.
+    """Find how far an input can go before the result passes its limit.
 
     \b
       specneed solve m1768 --available 1000
       specneed solve m1768 --available 850 --for scale.cells.macro.area_km2
+      specneed solve m2101 --for victim.y_m --between 2000 200000
     """
     write_run(_analysed("solve", **arguments), as_json)
 

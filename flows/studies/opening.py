@@ -51,6 +51,7 @@ def open_study(study: StudyLike) -> StudyFile:
 
 
 def load_study(
-    study: StudyLike, overrides: Sequence[str], frames: Mapping[str, Any] | None = None
+    study: StudyLike | StudyFile, overrides: Sequence[str], frames: Mapping[str, Any] | None = None
 ) -> Study:
-    return compose_study(open_study(study), overrides, find_method, frames)
+    file = study if isinstance(study, StudyFile) else open_study(study)
+    return compose_study(file, overrides, find_method, frames)

@@ -102,7 +102,7 @@ def _key_labels(rows: Any, table: Table) -> list[tuple[Column, list[str], Any]]:
     return found
 
 
-def _picked(rows: Any, table: Table, parts: Sequence[str]) -> _Mask:
+def picked(rows: Any, table: Table, parts: Sequence[str]) -> _Mask:
     """The rows that have every label. A label may span several parts, as `St. Louis` does."""
     keys = _key_labels(rows, table) if parts else []
 
@@ -138,7 +138,7 @@ def apply_edit(rows: Any, table: Table, edit: Edit) -> tuple[Any, _Mask]:
     """The edited Arrow table, and the rows that the edit reached."""
     column = table.by_name[edit.column]
     cells = single_array(rows[edit.column])
-    mask = _picked(rows, table, edit.labels)
+    mask = picked(rows, table, edit.labels)
     if edit.action == NUDGE:
         return nudged(rows, table, column, mask, *edit.value), mask
     if edit.action == "scale":
@@ -156,11 +156,11 @@ def apply_edit(rows: Any, table: Table, edit: Edit) -> tuple[Any, _Mask]:
 def _explain_no_match(rows: Any, table: Table, edit: Edit) -> str:
     known = [text for _, labels, _ in _key_labels(rows, table) for text in labels]
     for label in edit.labels:
-        if not _picked(rows, table, [label]).any():
+        if not picked(rows, table, [label]).any():
             return (
                 f"{edit}: no row of {table.name} has the label {label!r}; {suggest(label, known)}"
             )
-    if _picked(rows, table, edit.labels).any():
+    if picked(rows, table, edit.labels).any():
         return f"{edit}: {edit.column} is empty in every row that this picks"
     return f"{edit}: no row of {table.name} has all of these labels"
 

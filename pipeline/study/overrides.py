@@ -72,9 +72,15 @@ def _unquoted(value: Any) -> Any:
     return getattr(value, "text", value)
 
 
-def parse_override(argument: str) -> Override:
+def split_override(argument: str) -> tuple[str, str]:
+    """The key, and the text of its values."""
     edit = _EDIT.fullmatch(argument)
     key, text = edit.groups() if edit else argument.partition("=")[::2]
+    return key.strip(), text
+
+
+def parse_override(argument: str) -> Override:
+    key, text = split_override(argument)
     try:
         if "=" not in argument or not key:
             raise ValueError("write an override as KEY=VALUE")
@@ -86,4 +92,4 @@ def parse_override(argument: str) -> Override:
             raise ValueError("a value is listed twice")
     except ValueError as error:
         raise InputError(f"{argument}: {error}") from None
-    return Override(key.strip(), values, swept)
+    return Override(key, values, swept)

@@ -53,6 +53,7 @@ class Scenario:
     sources: Mapping[str, str] = field(default_factory=dict)
     groups: Mapping[str, str | None] = field(default_factory=dict)
     swept: Mapping[str, Any] = field(default_factory=dict)
+    written: Mapping[str, Any] = field(default_factory=dict)  # the settings, before validation
     stated: frozenset[str] = frozenset()  # the settings that the user wrote
     copied_defaults: frozenset[str] = frozenset()  # the user's tables that equal a default
 
@@ -250,6 +251,7 @@ def compose_study(
                 sources,
                 layer.groups,
                 swept_to,
+                layer.settings,
                 layer.stated,
                 copied,
             )
