@@ -94,7 +94,7 @@ def _check_files(run: Run) -> Iterator[Check]:
 
 def _original(run: Run, entry: Mapping[str, Any], original: Mapping[str, Any]) -> Source:
     if not entry["default"]:
-        return Source(original["copy"], inside(run, original["copy"]), original["sheet"])
+        return Source.of_record(original, inside(run, original["copy"]))
     shipped = {path.name: path for path in package_folder("data").glob("defaults/*/*")}
     if original["name"] not in shipped:
         raise InputError(f"{original['name']} is no default table")

@@ -6,23 +6,23 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
-import pyarrow as pa
 
 from specneed.pipeline.cache.digests import digest_json
 from specneed.pipeline.cache.slices import Labels, Slice, Sliced, batched, read_slices
 from specneed.pipeline.cache.source_digest import source_digest
 from specneed.pipeline.cache.store import PackWriter, Store
 from specneed.pipeline.files.parsing.sources import Input
-from specneed.pipeline.files.typed import input_schema, read_chunks
+from specneed.pipeline.files.typed import input_schema
 from specneed.pipeline.inputs.cases import CASES, list_cases
 from specneed.pipeline.inputs.cores import Cores
-from specneed.pipeline.inputs.ingest import SliceBuilder, cached_slices, ingest
+from specneed.pipeline.inputs.ingest import cached_slices, read_input
+from specneed.pipeline.inputs.ingest_slices import SliceBuilder
 from specneed.pipeline.inputs.parameters import Parameters
 from specneed.pipeline.schema.errors import Problem, suggest
 from specneed.pipeline.schema.method import Method
 from specneed.pipeline.schema.review import Given, Origin
-from specneed.pipeline.schema.tables import ROW, Table
-from specneed.pipeline.schema.validation import Findings, check_keys
+from specneed.pipeline.schema.tables import ROW
+from specneed.pipeline.schema.validation import Findings
 from specneed.pipeline.study.edits import Edit, edited_chunks
 from specneed.pipeline.study.scenarios import Scenario
 
@@ -108,8 +108,7 @@ class Loader:
                     found.problems.append(each)
                 else:
                     found.warnings.append(each)
-            self.findings.problems += found.problems
-            self.findings.warnings += found.warnings
+            self.findings.add(found)
         given = tuple(map(scenario.inputs.get, self._method.input_by_name))
         # The study's regions and years are known once the tables that name them are sound.
         streamed = (table.name for table in self._method.inputs if table.per)
@@ -127,34 +126,14 @@ class Loader:
             found = Findings()
             data: Data | None = None
             if given is None or not edits:
-                data = self._read(self._method.input_by_name[name], given, found)
+                table = self._method.input_by_name[name]
+                data = read_input(self._store, table, given, found, self._cores)
             elif (original := self.load(name, given)) is not None:
                 data = self._edit(original, given, edits, found)
             self._found[name, given, edits] = found
-            self.findings.problems += found.problems
-            self.findings.warnings += found.warnings
+            self.findings.add(found)
             self._loaded[name, given, edits] = None if found.problems else data
         return self._loaded[name, given, edits]
-
-    def _read(self, table: Table, given: Input | None, found: Findings) -> Data | None:
-        empty = input_schema(table).empty_table()
-        if given is None:
-            return Sliced(table, table.per, {}) if table.per else Parameters(table, empty)
-        if not given.sources:
-            return None
-        data: Data
-        if table.per:
-            data = ingest(self._store, given, table, found, self._cores)
-            count = data.rows
-        else:
-            rows = pa.concat_tables([empty, *read_chunks(given, table, found)]).combine_chunks()
-            # A label that could not be read is empty, and would look like a duplicate.
-            if not any(problem.column in table.keys for problem in found.problems):
-                check_keys(rows, table, given.locate, found)
-            data, count = Parameters(table, rows), rows.num_rows
-        if not count and not found.problems and (table.per or not table.optional):
-            found.problems.append(given.locate("has no rows; add some", None, "", None))
-        return data
 
     def _edit(self, original: Data, given: Input, edits: Sequence[Edit], found: Findings) -> Data:
         table = original.table

@@ -19,4 +19,36 @@ class Correction:
     applies: Callable[[Any], bool] = lambda _: True
 
 
-SHARED: tuple[Correction, ...] = ()  # of code that every method uses
+def _read_from(view: Any, suffixes: tuple[str, ...] = ("",), fewest: int = 1) -> bool:
+    """Whether one of the run's inputs had that many files of the kind."""
+    return any(
+        sum(each["name"].lower().endswith(suffixes) for each in entry["originals"]) >= fewest
+        for entry in view.record["inputs"].values()
+    )
+
+
+# Of code that every method uses.
+SHARED = (
+    Correction(
+        name="parquet-columns-by-name",
+        text="In a Parquet file with a pandas index, later columns were read one place off, a"
+        " named range index was lost, and a part with two columns of one name was dropped."
+        " Columns now go by name.",
+        tables=("inputs",),
+        applies=lambda view: _read_from(view, (".parquet",)),
+    ),
+    Correction(
+        name="parts-with-the-same-columns",
+        text="A part of a table that lacked a column took that column's default. Such parts are"
+        " now refused.",
+        tables=("inputs",),
+        applies=lambda view: _read_from(view, fewest=2),
+    ),
+    Correction(
+        name="uncalculated-formulas",
+        text="Array formulas, and those of a workbook in manual mode, were read as 0 if they had"
+        " never been calculated. They are now refused.",
+        tables=("inputs",),
+        applies=lambda view: _read_from(view, (".xlsx", ".xlsm")),
+    ),
+)

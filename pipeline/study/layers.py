@@ -1,6 +1,5 @@
 """One layer of a study: a config group's option, the study file, a scenario or an override."""
 
-import glob
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -8,16 +7,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from specneed.pipeline.cache.workspace import resolved
-from specneed.pipeline.files.parsing.sources import Input, Source
-from specneed.pipeline.files.raw import SUFFIXES, is_workbook
+from specneed.pipeline.files.locating import amended, find_input
+from specneed.pipeline.files.parsing.sources import Input
 from specneed.pipeline.schema.errors import InputError, Problem, suggest
 from specneed.pipeline.schema.method import Method
 from specneed.pipeline.study.edits import ACTIONS, Edit, overridden, parse_edit
 
 EDITED = "edited; was: "  # begins the source of what has been changed since
 LAYER_KEYS = ("inputs", "read", "sources", "edits", *ACTIONS)
-_SYSTEM_FOLDERS = tuple(map(Path, ("/proc", "/dev", "/sys")))
 
 
 def as_edited(source: str) -> str:
@@ -79,9 +76,10 @@ class Layer:
         ):  # such as `bs`, for `bs.height_m`
             within_it = (key for key in upper.stated if key.startswith(f"{block}."))
             sources |= dict.fromkeys(within_it, as_edited(self.sources[block]))
+        inputs = {name: amended(self.inputs.get(name), each) for name, each in upper.inputs.items()}
         return Layer(
             groups={**self.groups, **upper.groups},
-            inputs={**self.inputs, **upper.inputs},
+            inputs={**self.inputs, **inputs},
             read={**self.read, **upper.read},
             sources={**sources, **upper.sources},
             edits=overridden(self.edits, upper.edits),
@@ -157,62 +155,11 @@ class LayerReader:
                 if table not in self.method.input_by_name:
                     remedy = suggest(table, self.method.input_by_name)
                     raise InputError(f"inputs: unknown table {table!r}; {remedy}")
-                inputs[table] = UNREADABLE
-                inputs[table] = None if given is None else self._input(table, given)
+                inputs[table] = None if given is None else UNREADABLE
+                if given is not None:
+                    declared = self.method.input_by_name[table]
+                    inputs[table] = find_input(declared, given, self.folder, self.gives_defaults)
         return inputs
-
-    def _input(self, table: str, given: Any) -> Input:
-        options = dict(given) if isinstance(given, dict) else {"file": given}
-        files, sheet = options.pop("file", None), str(options.pop("sheet", ""))
-        files = files if isinstance(files, list) else [files]
-        if not files or not all(isinstance(name, str) and name for name in files):
-            raise InputError(f"inputs.{table}: give a file name, a list of them, or `file:`")
-        if any(isinstance(value, list | dict) for value in options.values()):
-            raise InputError(f"inputs.{table}: each option takes one value")
-        paths = [found for name in files for found in self._paths(table, name)]
-        if len({path for _, path in paths}) < len(paths):
-            raise InputError(f"inputs.{table}: a file is named twice; its rows would count twice")
-        sources = tuple(self._source(table, name, path, sheet) for name, path in paths)
-        return Input(sources, tuple(options.items()), self.gives_defaults)
-
-    def _source(self, table: str, name: str, path: Path, sheet: str) -> Source:
-        if not is_workbook(path):
-            if sheet:
-                raise InputError(f"inputs.{table}: {name} is not a workbook; remove `sheet`")
-            return Source(name, path)
-        from specneed.pipeline.files.workbooks.tables import choose_sheet
-
-        try:
-            return Source(name, path, choose_sheet(path, self.method.input_by_name[table], sheet))
-        except InputError as error:
-            raise InputError(Problem(each.cause, name) for each in error.problems) from None
-
-    def _paths(self, table: str, name: str) -> list[tuple[str, Path]]:
-        """The files that a name or a pattern stands for."""
-        names = [name.replace("\\", "/")]
-        try:
-            if not (self.folder / names[0]).exists() and glob.escape(name) != name:
-                names = sorted(glob.glob(names[0], root_dir=self.folder)) or names  # noqa: PTH207
-            elif (self.folder / names[0]).is_dir():
-                parts = sorted((self.folder / names[0]).glob("*.parquet"))
-                names = [f"{names[0]}/{part.name}" for part in parts] or names
-            return [(each, self._path(table, each)) for each in names]
-        except (OSError, ValueError) as error:
-            if isinstance(error, InputError):
-                raise
-            raise InputError(f"inputs.{table}: {name!r} cannot be opened: {error}") from None
-
-    def _path(self, table: str, name: str) -> Path:
-        path = resolved(self.folder / name)
-        if not path.is_file():
-            beside = [each.name for each in path.parent.glob("*") if each.is_file()]
-            remedy = f"; {suggest(path.name, beside)}" if beside else ""
-            raise InputError(f"inputs.{table}: there is no file {name} in {self.folder}{remedy}")
-        # A stranger's study must not get /proc/self/environ quoted in a message.
-        in_system = any(map(path.is_relative_to, _SYSTEM_FOLDERS)) and path.parts[2] != "shm"
-        if in_system or not path.name.lower().endswith(SUFFIXES):
-            raise InputError(f"inputs.{table}: {name} is not one of {', '.join(SUFFIXES)}")
-        return path
 
 
 UNREADABLE = Input(())  # stands for an input whose fault was reported already

@@ -41,11 +41,8 @@ def _same_bytes(a: Input, b: Input) -> bool:
         )
         for each in (a, b)
     ]
-    pairs = ((x.path, y.path) for x, y in zip(a.sources, b.sources, strict=True))
-    return plain[0] == plain[1] and all(
-        x and y and x.stat().st_size == y.stat().st_size and x.read_bytes() == y.read_bytes()
-        for x, y in pairs
-    )
+    pairs = zip(a.sources, b.sources, strict=True)
+    return plain[0] == plain[1] and all(x.is_held and x.content == y.content for x, y in pairs)
 
 
 def _same_rows(table: Table, a: Input, b: Input) -> bool:
