@@ -129,10 +129,10 @@ class Question:
             raise InputError(f"the result has no year {year}; {remedy}")
         return {labels: each for labels, each in figures.items() if year in (None, years[labels])}
 
-    def worst(self, figures: Mapping[Labels, Figure]) -> Labels:
-        """Of equals, the one that is worst without rounding, and then the last."""
-        sign = self.headline.sign
-        return max(
+    def answer(self, figures: Mapping[Labels, Figure]) -> Labels:
+        """Among equals the figure without rounding decides, and then the last wins."""
+        sign, pick = self.headline.sign, max if self.headline.answer == "worst" else min
+        return pick(
             reversed([*figures]), key=lambda k: (figures[k].badness, sign * figures[k].unrounded)
         )
 

@@ -122,7 +122,7 @@ class Probe:
         return action == "set" and column is not None and column.kind == "integer"
 
     def cells(self, table: str, column: str, labels: Sequence[str] = ()) -> list[Any]:
-        """The distinct values of an edited input, in the rows with the labels; of numbers, a few."""
+        """The distinct values of an edited input's rows with the labels; of numbers, a few."""
         data, found = self.base.members[0].tables[table], {}
         for rows in chunks_of(data):
             distinct = rows[column].filter(picked(rows, data.table, labels)).unique().drop_null()

@@ -138,9 +138,9 @@ def _answer(question: Question, figure: str, effects: Sequence[Effect]) -> str:
         return f"{figure}, and none of the inputs that were varied moves it."
     index = 2 if moving[0].changes[2] else 5
     named = [
-        f"{question.titles.key(each.lever.key)} {each.lever.step} ({question.amount(each.changes[index])})"
-        for each in moving[:3]
-        if each.changes[index]
+        f"{question.titles.key(lever.key)} {lever.step} (by {question.amount(changes[index])})"
+        for lever, _, changes in moving[:3]
+        if changes[index]
     ]
     swings = (
         "it swings most" if index == 2 else "no step moves it, but before rounding it swings most"
@@ -159,7 +159,7 @@ def prepare(
         from specneed.flows.presenting.tornado import tornado_svg
 
         figures = question.in_year(probe.baseline(), year)
-        labels = question.worst(figures)
+        labels = question.answer(figures)
         base = figures[labels]
         shown, limited, left_out, idle = [], [], [], []
         for effect in ranked(probe, levers, labels, base):
@@ -188,7 +188,8 @@ def prepare(
             left_out.append("small changes may be the simulation's noise; compare another seed")
         if idle:
             findings.append(f"No effect at this step (a 0 stays 0): {', '.join(idle)}.")
-        chart = tornado_svg(frame, figure, question.unit)
+        titled = frame.assign(input=[question.titles.key(each.lever.key) for each in shown])
+        chart = tornado_svg(titled, figure, question.unit)
         return Analysis([(table, frame)], findings, left_out, {"tornado.svg": chart})
 
     return analyse

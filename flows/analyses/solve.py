@@ -42,7 +42,8 @@ def _evaluator(
                 points.append(outcome.failure or "it has no result")
                 continue
             figures = reversed(probe.question.in_year(outcome.figures, year).items())
-            deciding = max(figures, key=lambda item: (not item[1].fits, item[1].excess))
+            pick = max if probe.question.headline.answer == "worst" else min
+            deciding = pick(figures, key=lambda item: (not item[1].fits, item[1].excess))
             points.append(Point(*deciding, outcome.new_warnings))
         return points
 
@@ -206,7 +207,7 @@ def prepare(
         if any(figure.fits is None for figure in base.values()):
             raise no_limit
         if asked == traffic:
-            labels = question.labels_in(asked, question.worst(base))
+            labels = question.labels_in(asked, question.answer(base))
             question.narrow(labels)
             solved_for = asked.format_map(labels)
         search = Search(_evaluator(probe, solved_for, year), span, probe.is_whole(solved_for))

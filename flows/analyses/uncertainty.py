@@ -159,17 +159,20 @@ def _answer(
     samples: Sequence[Sequence[Figure]],
     result: pd.DataFrame,
 ) -> str:
-    labels = question.worst(base)
+    labels = question.answer(base)
     low, median, high = result.iloc[list(base).index(labels), len(labels) + 1 :][:3]
     low, median, high = map(question.amount, (low, median, high))
     text = (
         f"{question.describe(labels)} is from {low} to {high} in nine samples of ten, with a median"
         f" of {median}"
     )
+    if question.headline.answer == "best":
+        samples = [[row[list(base).index(labels)]] for row in samples]
     figures = [figure for row in samples for figure in row]
     if all(figure.fits is not None for figure in figures):
         share = 100 * np.mean([all(figure.fits for figure in row) for row in samples])
-        text += f"; {'it meets' if len(base) == 1 else 'all the figures meet'} {question.limit_of(figures)}"
+        subject = "it meets" if len(samples[0]) == 1 else "all the figures meet"
+        text += f"; {subject} {question.limit_of(figures)}"
         text += f" in {amount(share, '%', digits=2, against=100)} of the samples"
     return text + "."
 

@@ -73,11 +73,11 @@ def what_if_overrides(
     most_scenarios: int = 125,
     frames: Mapping[str, Any] | None = None,
 ) -> WhatIf:
-    """For the keys in `vary`; or else for the traffic, and the inputs that swing the answer most."""
+    """For the keys in `vary`; or else for the traffic, and the inputs that matter most."""
     with engine.working():
         probe = Probe(load_study(study, overrides, frames), engine)
         levers, figures = levers_of(probe, vary, _STEP_PCT), probe.baseline()
-        keys, labels = [lever.key for lever in levers], probe.question.worst(figures)
+        keys, labels = [lever.key for lever in levers], probe.question.answer(figures)
         if not vary:
             keys = [
                 e.lever.key for e in ranked(probe, levers, labels, figures[labels]) if e.matters

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from specneed.flows.audit.releases import same_release
 from specneed.pipeline.runs.stored import Run, inside, record_of
 from specneed.pipeline.study.edits import ACTIONS, parse_edit
 from specneed.pipeline.study.layers import flattened, merged, nested
@@ -39,10 +40,6 @@ def _of_scenarios(record: Mapping[str, Any], study: Study) -> Iterator[str]:
                 yield f"scenario {scenario.name} was not computed with {key}={as_text(value)}"
 
 
-def _codes(run: Run) -> dict[str, str]:
-    return {step["name"]: step["code"] for step in run.steps}
-
-
 def false_claims(run: Run, study: Study, again: Run) -> Iterator[str]:
     """`study` is the run's own, and `again` its recomputation."""
     record, fresh = record_of(run), record_of(again)
@@ -65,7 +62,7 @@ def false_claims(run: Run, study: Study, again: Run) -> Iterator[str]:
     for key in ("method", "is_sweep"):
         if record[key] != fresh[key]:
             yield f"its {key} is not that of the study"
-    if record.get("corrections") == fresh.get("corrections") and _codes(run) == _codes(again):
+    if same_release(run, again):
         # Another release may declare more of its headline, and add tables and columns.
         if record["headline"] != fresh["headline"]:
             yield "its headline is not that of the study"

@@ -1,20 +1,28 @@
 """`specneed diff`: which inputs differ between two runs, and what that did to the result."""
 
+import math
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from specneed.flows.audit.explaining import pick_scenario
-from specneed.flows.methods.registry import find_method
+from specneed.flows.audit.releases import corrections_since, described, same_release, step_codes
+from specneed.flows.methods.registry import find_method, headline_of
+from specneed.flows.presenting.formatting import amount
+from specneed.flows.presenting.headline import figures_of
 from specneed.flows.presenting.view import View
 from specneed.pipeline.cache.workspace import Workspace
 from specneed.pipeline.runs.comparison import Differences, compare
 from specneed.pipeline.runs.stored import Run, examining, read_table, record_of, table_entry
 from specneed.pipeline.runs.writer import drafting_run
 from specneed.pipeline.schema.errors import InputError
-from specneed.pipeline.schema.frames import with_plain_text
+from specneed.pipeline.schema.frames import to_array, with_plain_text
+from specneed.pipeline.schema.method import Method
 from specneed.pipeline.schema.tables import ROW, Column, Table, label
+from specneed.pipeline.schema.titles import Titles
 from specneed.pipeline.study.edits import apply_edit, parse_edit
 from specneed.pipeline.study.layers import flattened
 from specneed.pipeline.study.scenarios import as_text
@@ -60,10 +68,25 @@ def _effective_input(view: View, table: Table) -> Any:
     (stem,) = (
         name for name, entry in record_of(view.run)["inputs"].items() if entry["path"] == path
     )
-    rows = read_table(view.run, f"inputs/{stem}").select(list(table.by_name))
+    rows = read_table(view.run, f"inputs/{stem}")
+    for column in table.columns:
+        if column.name not in rows.column_names:  # an older run lacks today's optional columns
+            cells = to_array(pd.Series([column.default] * rows.num_rows, dtype=object), column)
+            rows = rows.append_column(column.arrow_field, cells)
+    rows = rows.select(list(table.by_name))
     for key, value in edits:
         rows, _ = apply_edit(rows, table, parse_edit(key, value, {table.name: table}))
     return rows
+
+
+def _settings(view: View, method: Method) -> dict[str, Any]:
+    """Those that an older run lacks had their defaults, in effect."""
+    stored = {
+        key: view.settings[key] for key in method.settings.model_fields if key in view.settings
+    }
+    with suppress(ValueError):  # today's release may refuse them
+        stored = method.settings.model_validate(stored).model_dump(mode="json")
+    return dict(flattened(stored))
 
 
 def _counts(found: Differences) -> list[int]:
@@ -77,8 +100,7 @@ def _input_changes(pairs: list[tuple[View, View]]) -> tuple[list[list[Any]], lis
     cells, tables, seen = [], [], set()
     for a, b in pairs:
         scenario = a.scenario if len(pairs) > 1 else None
-        fields = method.settings.model_fields
-        old, new = (dict(flattened({k: v.settings.get(k) for k in fields})) for v in (a, b))
+        old, new = (_settings(view, method) for view in (a, b))
         for key in {**old, **new}:
             values = (as_text(old.get(key)), as_text(new.get(key)))
             if old.get(key) != new.get(key) and (key, values) not in seen:
@@ -118,6 +140,8 @@ def _output_changes(a: list[View], b: list[View]) -> Iterator[list[Any]]:
             _output(v, name) if name in e else None for v, e in zip((a, b), entries, strict=True)
         )
         if old is None or new is None:
+            if not same_release(a[0].run, b[0].run):
+                continue  # a later release adds tables
             counts = [0, *(0 if rows is None else rows.num_rows for rows in (old, new))]
         else:
             counts = _counts(compare(old, new, entry["keys"]))
@@ -125,10 +149,11 @@ def _output_changes(a: list[View], b: list[View]) -> Iterator[list[Any]]:
             yield [entry["step"], name, *counts]
 
 
-def _result_change(a: list[View], b: list[View]) -> tuple[Table, pd.DataFrame]:
-    run = a[0].run
-    entry, value = table_entry(run, "result"), record_of(run)["headline"]["value"]
-    old, new = (with_plain_text(_output(views, "result")).to_pandas() for views in (a, b))
+def _result_change(
+    a: list[View], b: list[View], name: str, value: str
+) -> tuple[Table, pd.DataFrame]:
+    entry = table_entry(a[0].run, name)
+    old, new = (with_plain_text(_output(views, name)).to_pandas() for views in (a, b))
     keys = [key for key in entry["keys"] if key in old and key in new]
     figures = [
         frame[[*keys, value]].assign(order=range(len(frame)), everything=0) for frame in (old, new)
@@ -140,10 +165,43 @@ def _result_change(a: list[View], b: list[View]) -> tuple[Table, pd.DataFrame]:
     both[change] = both[f"{value}_b"] - both[f"{value}_a"]
     kinds = {"i": "integer", "f": "number", "b": "flag"}
     columns = [Column(key, kinds.get(both[key].dtype.kind, "text"), key=True) for key in keys]  # type: ignore[arg-type]
+    titles = {f"{value}_a": "In a", f"{value}_b": "In b", change: "Change"}
     columns += [
-        Column(name, unit=unit, nullable=True) for name in (f"{value}_a", f"{value}_b", change)
+        Column(each, unit=unit, title=title, nullable=True) for each, title in titles.items()
     ]
     return Table("result", "The results of runs a and b, and b less a", tuple(columns)), both
+
+
+def _answer(pairs: list[tuple[View, View]]) -> str:
+    """Of the pair of scenarios whose answers differ most."""
+    runs = [view.run for view in pairs[0]]
+    sides = [figures_of(run, headline_of(run)) for run in runs]
+    first, titles = sides[0], Titles(find_method(runs[0].method))
+    answers = [
+        (
+            pair[0].scenario,
+            *(each.answer(view.scenario) for each, view in zip(sides, pair, strict=True)),
+        )
+        for pair in pairs
+    ]
+    found = [(name, a, b) for name, a, b in answers if a and b and first.column == sides[1].column]
+    if not found:
+        return "The runs have no answer in common."
+    name, *rows = max(found, key=lambda each: abs(each[2][first.column] - each[1][first.column]))
+    a, b = (row[first.column] for row in rows)
+    places = dict.fromkeys(titles.place(row, *first.headline.where, *first.keys) for row in rows)
+    subject = titles.column(first.column, first.headline.table)
+    subject += f" ({'; then '.join(places)})" * any(places)
+    if math.isclose(a, b, rel_tol=1e-9):
+        text = f"is {amount(a, first.unit)} in both runs"
+        return (
+            f"{subject} {text}."
+            if len(pairs) == 1
+            else "Each scenario has the same answer in both runs."
+        )
+    old, new = amount(a, first.unit, against=b), amount(b, first.unit, against=a)
+    text = f"{'rises' if b > a else 'falls'} from {old} to {new}"
+    return f"{subject} {text}" + f" in {name}, which changes most" * (len(pairs) > 1) + "."
 
 
 def _findings(a: Run, b: Run, cells: list[list[Any]], outputs: list[list[Any]]) -> list[str]:
@@ -155,9 +213,14 @@ def _findings(a: Run, b: Run, cells: list[list[Any]], outputs: list[list[Any]]) 
         )
     else:
         findings.append("Every table of every step is the same.")
-    codes = [{step["name"]: step["code"] for step in run.steps} for run in (a, b)]
-    if revised := [name for name, code in codes[0].items() if codes[1].get(name, code) != code]:
+    codes = step_codes(b)
+    if revised := [name for name, code in step_codes(a).items() if codes.get(name, code) != code]:
         findings.append(f"The runs had different versions of the code of {', '.join(revised)}.")
+    for side, old, new in (("a", a, b), ("b", b, a)):
+        later = set(record_of(new).get("corrections", ()))
+        for correction in corrections_since(old):
+            if correction.name in later and {row[1] for row in outputs} & set(correction.tables):
+                findings.append(f"Only {side} was made before {described(correction)}")
     return findings
 
 
@@ -175,9 +238,14 @@ def diff_runs(
     with examining(a, b):
         cells, tables = _input_changes(pairs)
         outputs = list(_output_changes(views_a, views_b))
-        change = _result_change(views_a, views_b)
+        headline = headline_of(a)
+        change = _result_change(views_a, views_b, headline.table, headline.value)
+        parts = headline.parts and _result_change(views_a, views_b, headline.parts, headline.value)
+        findings = [_answer(pairs), *_findings(a, b, cells, outputs)]
     with drafting_run(workspace, "diff", a.method) as draft:
         draft.add_frame(*change)
+        if parts:
+            draft.add_frame(replace(parts[0], name="parts"), parts[1])
         for table, rows in ((_INPUT_CHANGES, cells), (_TABLE_CHANGES, tables + outputs)):
             draft.add_frame(table, pd.DataFrame(rows, columns=list(table.by_name)))
         names = [
@@ -188,6 +256,6 @@ def diff_runs(
         draft.record.update(
             study=f"{a.id} {b.id}",
             title=f"a: {names[0]}, b: {names[1]}",
-            findings=_findings(a, b, cells, outputs),
+            findings=findings,
         )
     return draft.run

@@ -1,18 +1,21 @@
 """`specneed verify`: recomputes a stored run from its own inputs, without the cache."""
 
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from specneed.flows.analyses.analysing import ANALYSES, analyse
 from specneed.flows.audit.claims import false_claims
-from specneed.flows.methods.registry import find_method
-from specneed.flows.studies.opening import load_study
-from specneed.flows.studies.running import run_study
+from specneed.flows.audit.releases import corrections_since, described, explaining, same_release
+from specneed.flows.methods.registry import find_method, headline_of
+from specneed.flows.studies.opening import load_study, open_study
+from specneed.flows.studies.running import run_loaded
 from specneed.pipeline.cache.digests import digest_file
 from specneed.pipeline.cache.workspace import resolved
 from specneed.pipeline.files.parsing.sources import Input, Source
@@ -24,10 +27,10 @@ from specneed.pipeline.runs.inputs import STUDY_FILE
 from specneed.pipeline.runs.stored import RECORD, Run, inside, read_table, record_of
 from specneed.pipeline.runs.writer import drafting_run
 from specneed.pipeline.schema.errors import InputError, SweepError
-from specneed.pipeline.schema.tables import ROW, Column, Table, label
+from specneed.pipeline.schema.tables import ROW, TEXT, Column, Table, label
 from specneed.pipeline.schema.validation import Findings
 from specneed.pipeline.study.compose import package_folder
-from specneed.pipeline.study.scenarios import Study, as_text
+from specneed.pipeline.study.scenarios import Study, StudyFile, as_text
 
 _RESULT = Table(
     "result",
@@ -117,8 +120,18 @@ def _check_original(run: Run, name: str, entry: Mapping[str, Any]) -> Check:
     return Check("originals", name, True, f"{origin} holds the rows that were used")
 
 
+def _stored_study(run: Run) -> StudyFile:
+    """Without its sources: they are not checked, and an older release took any name for one."""
+    file = open_study(inside(run, STUDY_FILE))
+    named = file.content.get("scenarios")
+    content = {**file.content, "sources": None}
+    if isinstance(named, dict) and all(isinstance(each, dict) for each in named.values()):
+        content["scenarios"] = {name: {**each, "sources": None} for name, each in named.items()}
+    return replace(file, content=content)
+
+
 def _recompute(run: Run, study: Study, engine: Engine) -> Run:
-    record, path = record_of(run), inside(run, STUDY_FILE)
+    record = record_of(run)
     listed = {inside(run, file) for entry in record["inputs"].values() for file in entry["files"]}
     for scenario in study.scenarios:
         for name, given in scenario.inputs.items():
@@ -126,14 +139,23 @@ def _recompute(run: Run, study: Study, engine: Engine) -> Run:
                 raise InputError(f"{STUDY_FILE} takes {name} from a file that is not the run's own")
     if record["kind"] in ANALYSES:
         try:
-            return analyse(record["kind"], path, [], engine, record["request"])
+            return analyse(record["kind"], study.file, [], engine, record["request"])
         except (TypeError, AttributeError) as error:
             raise InputError(f"the recorded request cannot be repeated: {error}") from error
     try:
-        return run_study(path, [], engine)
+        return run_loaded(study, engine)
     except SweepError as error:
         partial: Run = error.run
         return partial
+
+
+def _without_new_labels(fresh: Any, stored: Any, keys: Sequence[str]) -> Any:
+    """A later release may give more quantities, which are rows in some tables."""
+    for key in keys:
+        if key != "scenario" and key in stored.column_names and fresh[key].type == TEXT:
+            known = stored[key].cast(pa.string()).unique()
+            fresh = fresh.filter(pc.is_in(fresh[key].cast(pa.string()), known))
+    return fresh
 
 
 def _check_table(run: Run, again: Run, name: str) -> Check:
@@ -157,10 +179,19 @@ def _check_table(run: Run, again: Run, name: str) -> Check:
         )
     stated, entry = (record_of(each)["tables"][name] for each in (run, again))
     for column, unit in entry["units"].items():
-        is_key = column in entry["keys"]
-        if stated["units"].get(column, unit) != unit or (column in stated["keys"]) != is_key:
+        role = (unit, column in entry["keys"])
+        if (
+            column in stated["units"]
+            and (stated["units"][column], column in stated["keys"]) != role
+        ):
             return Check("recomputed", name, False, f"{column} has another unit or role")
-    if found := compare(stored, fresh, entry["keys"]):
+    ignored: list[str] = []
+    if not same_release(run, again):
+        ranking = record_of(run)["kind"] == "sensitivity"  # which takes in every new setting
+        ignored += ["rank"] * ranking
+        if ranking or name not in ("result", headline_of(again).table):
+            fresh = _without_new_labels(fresh, stored, entry["keys"])
+    if found := compare(stored, fresh, entry["keys"], ignored):
         return Check("recomputed", name, False, _described(found, "in the run", "when recomputed"))
     return Check("recomputed", name, True, f"{stored.num_rows:,} rows agree")
 
@@ -181,6 +212,24 @@ def _guarded(check: str, subject: str, perform: Any, *arguments: Any) -> Check:
     return outcome
 
 
+def _verdict(run: Run, checks: Sequence[Check], earlier: bool) -> list[str]:
+    """`earlier` says that the run may be of another release."""
+    failed = [each for each in checks if not each.confirmed]
+    since = corrections_since(run) if earlier else []
+    hidden = [
+        f"Run its study again, since it may need {described(c)}" for c in since if not c.tables
+    ]
+    if not failed:
+        return [f"Confirmed: run {run.id} follows from its own inputs.", *hidden]
+    differing = {"inputs" if each.check == "originals" else each.subject for each in failed}
+    intact = all(each.check != "files" for each in failed)
+    count = f"{len(failed)} of {len(checks)} checks of run {run.id} fail"
+    if not intact or not (found := explaining(run, since, differing)):
+        return [f"Refuted: {count}.", *hidden]
+    verdict = f"Superseded: {count}, in tables that a later correction moves; run its study again."
+    return [verdict, *(f"The difference is explained by {described(c)}" for c in found), *hidden]
+
+
 def verify_run(run: Run, engine: Engine) -> Run:
     record = record_of(run)
     if record["kind"] not in ("run", *ANALYSES):
@@ -191,27 +240,29 @@ def verify_run(run: Run, engine: Engine) -> Run:
     for name, entry in record["inputs"].items():
         if entry["default"] or any("copy" in each for each in entry["originals"]):
             checks.append(_guarded("originals", name, _check_original, run, name, entry))
-    steps, warnings, concluded = [], [], []
+    steps, warnings, concluded, earlier = [], [], [], True
     with engine.in_scratch_workspace() as scratch:
         try:
-            study = load_study(inside(run, STUDY_FILE), [])
+            study = load_study(_stored_study(run), [])
             again = _recompute(run, study, scratch)
         except InputError as error:
             checks.append(Check("recomputed", "all", False, str(error.problems[0])))
         else:
             steps, warnings, concluded = again.steps, again.warnings, again.findings
+            earlier = not same_release(run, again)
             names = dict.fromkeys([*run.tables, "result"])
             names.pop("notes", None)  # words, which a later release may improve
             checks += [
                 _guarded("recomputed", name, _check_table, run, again, name) for name in names
             ]
             checks.append(_guarded("record", RECORD, _check_record, run, study, again))
-    failed = sum(not check.confirmed for check in checks)
-    verdict = f"Refuted: {failed} of {len(checks)} checks of run {run.id} fail."
     with drafting_run(engine.workspace, "verify", run.method) as draft:
         draft.add_frame(_RESULT, pd.DataFrame(checks))
-        findings = [verdict if failed else f"Confirmed: run {run.id} follows from its own inputs."]
-        if failed and record["versions"] != draft.record["versions"]:
+        findings = _verdict(run, checks, earlier)
+        if (
+            not all(each.confirmed for each in checks)
+            and record["versions"] != draft.record["versions"]
+        ):
             findings.append(f"It was made with other versions: {as_text(record['versions'])}.")
         findings += [f"Recomputed: {text}" for text in concluded]
         draft.record.update(study=run.id, steps=steps, warnings=warnings, findings=findings)

@@ -15,6 +15,12 @@ class Figures(NamedTuple):
     keys: list[str]  # what tells one scenario's figures apart
     by_scenario: dict[str, list[Row]]  # of the scenarios that have any
 
+    def answer(self, scenario: str) -> Row | None:
+        """The row of the figure that a scenario leads with; the last of equals."""
+        pick = max if self.headline.answer == "worst" else min
+        rows = reversed(self.by_scenario.get(scenario, []))
+        return pick(rows, key=lambda row: self.headline.sign * row[self.column], default=None)
+
     def label(self, row: Row) -> str:
         return place(row, *self.keys)
 

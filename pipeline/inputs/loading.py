@@ -48,13 +48,14 @@ def _edits_of(scenario: Scenario, table: str) -> tuple[Edit, ...]:
 def _given(scenario: Scenario, tables: Mapping[str, Data]) -> Given:
     def rows(name: str) -> pd.DataFrame:
         data = tables.get(name)
-        return data.rows.to_pandas() if isinstance(data, Parameters) else pd.DataFrame()
+        return data.frame if isinstance(data, Parameters) else pd.DataFrame()
 
     origins = {
         name: Origin(
             given.is_default or name in scenario.copied_defaults,
             scenario.sources.get(name, ""),
             frozenset(edit.column for edit in _edits_of(scenario, name)),
+            tuple((edit.labels, edit.column) for edit in _edits_of(scenario, name)),
             partial(rows, name),
         )
         for name, given in scenario.inputs.items()

@@ -1,6 +1,7 @@
 """Parameter tables, whose rows may be for one region or year."""
 
 from collections import defaultdict
+from functools import cached_property
 from typing import Any
 
 from specneed.pipeline.cache.digests import Words, digest_bytes, row_words
@@ -27,6 +28,11 @@ class Parameters:
             self._by_scope[scope].setdefault(keys[index].tobytes(), []).append(index)
         self._words: dict[tuple[str, ...], Words] = {}
         self._slices: dict[tuple[_Scope, tuple[str, ...]], Slice] = {}
+
+    @cached_property
+    def frame(self) -> Any:
+        """All rows, as a pandas frame that scenarios share."""
+        return self.rows.to_pandas()
 
     def resolve(self, region: str | None, year: int | None, columns: tuple[str, ...]) -> Slice:
         """The rows that hold for a region and year; the digest covers only `columns`."""

@@ -9,7 +9,7 @@ from typing import Any, Literal
 class Headline:
     """The rows of `table` that it `holds` are the figures, such as one for each year.
 
-    The worst of them is the answer, and all of them must fit the limit.
+    The worst of them is the answer, so all of them must fit the limit.
     """
 
     table: str = "result"
@@ -24,6 +24,7 @@ class Headline:
     parts: str = ""
     across: str = ""  # a key whose labels become columns in the printed table
     better: Literal["lower", "higher"] = "lower"
+    answer: Literal["worst", "best"] = "worst"  # the best, where they are alternatives
     # What the value is held against, if the method has it: a setting, or a column of the table.
     limit: str = "available_mhz"
     fits: str = ""  # a flag column that decides in place of the limit, where a total could hide

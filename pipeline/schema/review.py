@@ -13,6 +13,7 @@ class Origin:
     is_default: bool  # a default table or an unchanged copy of one, before `set` and `scale`
     source: str  # as the study or the default states it; may be empty
     edited: frozenset[str]  # the columns that `set` and `scale` name
+    edits: tuple[tuple[tuple[str, ...], str], ...]  # the labels and the column of each
     rows: Callable[[], pd.DataFrame]  # after the edits; empty if it is streamed or has problems
 
 
