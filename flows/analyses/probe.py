@@ -277,7 +277,7 @@ def run_analysis(
                     request=request,
                     steps=list(probe.steps.values()),
                     findings=analysis.findings,
-                    warnings=[*probe.base.warnings, *analysis.warnings],
+                    warnings=[*analysis.warnings, *probe.base.warnings],
                 )
             return draft.run
 

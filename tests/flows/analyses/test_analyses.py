@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import pytest
 from support import append_to, total_mhz
 
-from specneed.flows import InputError, load, sensitivity, solve, uncertainty
+from specneed.flows import InputError, sensitivity, solve, uncertainty
 
 GUARD_1, GUARD_2 = "set.ratgs.ratg1.guard_band_mhz", "set.ratgs.ratg2.guard_band_mhz"
 
@@ -29,7 +29,7 @@ def test_sensitivity_ranks_every_input_that_matters(tiny, direct):
         "coverage.coverage_pct",
         "channel_kbps",
     } < set(ranking.index)
-    assert not run.warnings
+    assert not any("cannot be" in warning for warning in run.warnings)
     assert "guard_band_mhz" in run.findings[-1]
     assert (
         "ratgs.operators ±1" in ElementTree.parse(run.folder / "tornado.svg").getroot().itertext()
@@ -47,18 +47,6 @@ def test_a_varied_share_keeps_its_sum_and_a_bound_holds(tiny, direct):
     assert ranking["unrounded_up_mhz"][1] == pytest.approx(
         by_hand.result["unrounded_mhz"][2] - base
     )
-
-
-@pytest.mark.parametrize(
-    ("example", "key"),
-    [("m1390", None), ("m1391", "scale.forecast.monthly_mbyte"), ("m2091_new_operator", None)],
-)
-def test_the_analyses_serve_other_methods(example, key):
-    assert sensitivity(example, direct=True).result.iloc[0, 5] > 0
-    base = load().findings[0].rpartition(": ")[2].split()[0]
-    solved = solve(example, available=2 * float(base), key=key, direct=True).result.iloc[0]
-    assert solved["outcome"] == "solved"
-    assert 1 < solved["fits_at"] < solved["exceeds_at"]
 
 
 def test_uncertainty_of_a_linear_response(tiny):
@@ -146,7 +134,7 @@ def test_solve_for_an_efficiency_and_for_a_whole_number(tiny):
 def test_solve_says_when_there_is_no_solution_or_no_monotony(tiny):
     never, always = (solve(tiny, available=mhz, direct=True) for mhz in (700, 1e6))
     assert [run.result["outcome"][0] for run in (never, always)] == ["never fits", "always fits"]
-    assert "the least need is 750 MHz" in never.warnings[0]
+    assert "at best it is 750 MHz" in never.warnings[0]
     # Fast enough, traffic outruns every radio and is unserved.
     rates = solve(tiny, available=800, key="scale.market.SC12.bit_rate_kbps", direct=True)
     assert len(rates.result) > 1

@@ -18,7 +18,8 @@ def test_diff_names_the_input_the_step_and_the_change(tiny, direct):
         ["settings", "", "fsu_margin", "1.0", "1.5"],
         ["ratgs", "ratg ratg2", "operators", "3", "4"],
     ]
-    assert "first part in the step adjust_spectrum" in found.findings[1]
+    assert "first part in the step adjust_spectrum" in found.findings[2]
+    assert found.findings[0] == "Spectrum (total, 2030) rises from 750 MHz to 900 MHz."
     assert found.result["change_mhz"].tolist() == [0, 150, 150, 450]
 
 
@@ -27,6 +28,7 @@ def test_an_override_equals_the_same_edit_of_the_file_in_any_order(tiny, direct)
     replace_in(tiny / "cells.csv", "rural,macro,8", "rural,macro,9")
     pd.read_csv(tiny / "cells.csv").iloc[::-1].to_csv(tiny / "cells.csv", index=False)
     assert diff(overridden, direct(tiny)).findings == [
+        "Spectrum (total, 2030) is 750 MHz in both runs.",
         "The inputs are the same.",
         "Every table of every step is the same.",
     ]
@@ -100,7 +102,7 @@ def test_verify_refutes_a_forgery_even_with_its_digest_mended(file, forge, check
     (path,) = sent.glob(file)
     honest = hashlib.sha256(path.read_bytes()).hexdigest()
     forge(path)
-    status, out, _ = cli("verify", sent, "--direct")
+    status, out, _ = cli("verify", sent, "--direct", "--json")
     assert (status, "changed since the run" in out, "Refuted" in out) == (1, True, True)
     replace_in(sent / "run.json", honest, hashlib.sha256(path.read_bytes()).hexdigest())
     failed = set(verify(sent, direct=True).result.query("not confirmed")["check"])
