@@ -39,7 +39,7 @@ def test_imt_as_the_victim_cites_the_uplinks_equations(direct):
 def test_a_network_alone_explains_its_efficiency(direct, cli):
     run = direct({"method": "m2101", "role": "alone", "snapshots": 5})
     assert trace_of(run)["value"].iloc[0] == run.result["efficiency_bps_per_hz"].item()
-    assert "bit/s/Hz: downlink efficiency" in cli("explain", "last")[1]
+    assert "downlink efficiency: " in cli("explain", "last")[1]
 
 
 def test_a_victim_that_receives_nothing(direct):
