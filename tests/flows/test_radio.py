@@ -80,16 +80,18 @@ def test_p452_over_sea_and_clutter_meets_py452():
 
 
 @given(st.integers(0, 10**6))
-def test_p452_is_reciprocal_and_rises_with_the_percentage(seed):
+def test_p452s_mechanisms_are_reciprocal_and_it_rises_with_the_percentage(seed):
     random = np.random.default_rng(seed)
     d_km = np.append(0, np.cumsum(random.uniform(0.1, 9, 11)))
     there = profile(d_km, *random.uniform(0, [[90], [20]], (2, 12)), random.integers(1, 4, 12))
     back = there[::-1].assign(d_km=d_km[-1] - d_km[::-1])
     own = LINK | {"time_pct": [0.001, 0.1, 50], "tx_lat_deg": 0, "rx_lat_deg": 0, "rx_lon_deg": 1}
-    found_db = radio.p452_loss_db(there, **own)
+    parts = radio.p452_parts(there, **own)
     swapped = own | {"tx_height_m": 10, "rx_height_m": 18}
-    assert radio.p452_loss_db(back, **swapped) == pytest.approx(found_db)
-    assert found_db[0] < found_db[1] < found_db[2]
+    mirrored = radio.p452_parts(back, **swapped)
+    for name in ("Lb0p", "Ldp", "Lbs", "Lba"):  # their blend looks from the transmitter
+        assert mirrored[name] == pytest.approx(parts[name])
+    assert parts["Lb"][0] < parts["Lb"][1] < parts["Lb"][2]
 
 
 def test_arrays_broadcast():
@@ -157,7 +159,9 @@ def test_slant_clutter_is_a_distribution(height_m, roofs_m, elevation_deg):
     assert (np.diff(found_db) >= 0).all()
 
 
-@pytest.mark.parametrize("row", PATTERNS.itertuples(), ids=lambda row: f"{row.pattern}-{row.Index}")
+@pytest.mark.parametrize(
+    "row", [*PATTERNS.itertuples()], ids=lambda row: f"{row.pattern}-{row.Index}"
+)
 def test_patterns(row):
     arguments = yaml.safe_load(row.arguments.replace(" ", "\n").replace("=", ": "))
     angles_deg, gains_dbi = (np.array(each.split(), float) for each in row[-2:])

@@ -102,6 +102,7 @@ class Coupler:
             next(each for each in latitudes_deg if each is not None),
             None if options.time == "random" else options.time_pct,
             self._height_m,
+            settings.role == "interferer",
             points[list(Profile._fields)].to_numpy(np.float64).tobytes(),
         )
         if options.path_loss == "p452":

@@ -31,10 +31,11 @@ class Terrain(NamedTuple):
     latitude_deg: float
     time_pct: float | None  # None for all of them
     other_height_m: float
+    imt_transmits: bool  # near grazing, P.452 is not quite the same in both directions
     profile: bytes  # rows of d_km, h_m, clutter_m and zone, from that station; empty is flat
 
 
-def _cut(points: Floats, length_km: float) -> Profile:
+def _cut(points: Floats, length_km: float, backwards: bool) -> Profile:
     """The profile up to a distance. Beyond its end it goes on level."""
     d_km = np.append(points[points[:, 0] < length_km - 1e-6, 0], length_km)
     beyond = np.linspace(d_km[-2], length_km, _FLAT_POINTS)[1:-1]
@@ -42,6 +43,8 @@ def _cut(points: Floats, length_km: float) -> Profile:
         d_km = np.insert(d_km, -1, beyond)
     nearest = np.rint(np.interp(d_km, points[:, 0], np.arange(len(points)))).astype(int)
     h_m = np.interp(d_km, points[:, 0], points[:, 1])
+    if backwards:
+        d_km, h_m, nearest = length_km - d_km[::-1], h_m[::-1], nearest[::-1]
     return Profile(d_km, h_m, points[nearest, 2], points[nearest, 3].astype(np.int64))
 
 
@@ -57,13 +60,14 @@ def _nodes(terrain: Terrain, frequency_mhz: float, height_m: float, run: int) ->
     if terrain.profile:
         length_km = np.maximum(nodes * _NODE_M, _SHORTEST_M) / 1000
         points = np.frombuffer(terrain.profile).reshape(-1, 4)
-        profiles = [_cut(points, each) for each in length_km]
+        profiles = [_cut(points, each, terrain.imt_transmits) for each in length_km]
     else:
         length_km = 10 ** (nodes / _NODES_PER_DECADE) / 1000
         d_km = length_km[:, None] * np.linspace(0, 1, _FLAT_POINTS)
         profiles = [Profile(d_km, 0 * d_km, 0 * d_km, np.asarray(_ZONES[options.zone]))]
-    ends = frequency_mhz / 1000, terrain.other_height_m, height_m, terrain.latitude_deg
-    coasts = options.other_coast_km, options.imt_coast_km
+    order = -1 if terrain.imt_transmits else 1
+    ends = frequency_mhz / 1000, *(terrain.other_height_m, height_m)[::order], terrain.latitude_deg
+    coasts = (options.other_coast_km, options.imt_coast_km)[::order]
     air = options.pressure_hpa, options.temperature_c, options.delta_n, options.n0
     link = loss.Link(*np.array([*ends, options.gains_dbi, *coasts, *air], dtype=np.float64))
     times_pct = _TIMES_PCT if terrain.time_pct is None else np.array([terrain.time_pct])
@@ -71,7 +75,7 @@ def _nodes(terrain: Terrain, frequency_mhz: float, height_m: float, run: int) ->
     for profile in profiles:
         path = loss.analyse(profile, link, options.polarisation == "vertical")
         spreading_db = _spreading_db(1000 * path.d, height_m - terrain.other_height_m)
-        angles = path.horizons.theta_r / 1000, path.horizons.theta_t / 1000
+        angles = (path.horizons.theta_r / 1000, path.horizons.theta_t / 1000)[::order]
         rows.append(np.hstack([*angles, loss.losses(path, times_pct).basic - spreading_db]))
     return np.vstack(rows)
 

@@ -73,7 +73,7 @@ def free_space_db(distance_m, frequency_mhz=3500):
 
 
 def p452(points, height_m, time_pct, frequency_ghz=3.5):
-    """From the other station, 10 m high, on the parallel of 45°."""
+    """From IMT to a victim that is 10 m high, on the parallel of 45°."""
     if np.isscalar(points):
         points = pd.DataFrame(
             {"d_km": np.linspace(0, points, 100), "h_m": 0, "clutter_m": 0, "zone": 2}
@@ -81,8 +81,8 @@ def p452(points, height_m, time_pct, frequency_ghz=3.5):
     ends = {"tx_lon_deg": 0, "rx_lon_deg": 1e-6, "tx_lat_deg": 45, "rx_lat_deg": 45}
     ends |= {"tx_gain_dbi": 0, "rx_gain_dbi": 0, "tx_coast_km": 500, "rx_coast_km": 500}
     air = {"pressure_hpa": 1013, "temperature_c": 15, "delta_n": 45, "n0": 325}
-    own = {"frequency_ghz": frequency_ghz, "time_pct": time_pct, "rx_height_m": height_m}
-    return radio.p452_parts(points, tx_height_m=10, polarisation="vertical", **ends, **air, **own)
+    own = {"frequency_ghz": frequency_ghz, "time_pct": time_pct, "tx_height_m": height_m}
+    return radio.p452_parts(points, rx_height_m=10, polarisation="vertical", **ends, **air, **own)
 
 
 def test_p452_gives_each_end_its_own_loss(study):
@@ -90,6 +90,8 @@ def test_p452_gives_each_end_its_own_loss(study):
     links = study(P452, "external_path.time_pct=1", sites=sites).table("link_samples")[:2]
     expected_db = [p452(40, 25, 1)["Lb"], p452(47, 60, 1)["Lb"]]
     assert (48 - links["victim_interference_dbm"]).tolist() == near(expected_db, 0.03)
+    grazing = study(P452.replace("40000", "27000"), "external_path.time_pct=0.1 bs.height_m=12")
+    assert received_dbm(grazing) == near(48 - p452(27, 12, 0.1)["Lb"], 0.03)
     uplink = study(P452, "external_path.time_pct=20 link=uplink uplink.p0_dbm=0")
     assert received_dbm(uplink) == near(23 - 8 - p452(40, 1.5, 20)["Lb"], 0.03)
 
@@ -97,7 +99,7 @@ def test_p452_gives_each_end_its_own_loss(study):
 def test_both_antennas_look_along_p452s_horizon_angles(study):
     dish = f"{BEAM} victim.beamwidth_deg=2 victim.bearing_deg=180 victim.elevation_deg=1"
     run, parts = study(P452, THIN, dish, "external_path.time_pct=50"), p452(40, 25, 50)
-    imt_deg, other_deg = (math.degrees(parts[name] / 1000) for name in ("theta_r", "theta_t"))
+    imt_deg, other_deg = (math.degrees(parts[name] / 1000) for name in ("theta_t", "theta_r"))
     off_db = 3 * (imt_deg + 1) ** 2 + 3 * (other_deg - 1) ** 2
     assert received_dbm(run) == near(48 - off_db - parts["Lb"], 0.01)
 
@@ -108,7 +110,9 @@ def test_a_profile_runs_from_the_other_station_and_is_cut_at_each_antenna(study)
         {"d_km": d_km, "h_m": 300 * np.exp(-((d_km - 8) ** 2)) + d_km, "clutter_m": 10, "zone": 2}
     )
     run = study(P452, "external_path.time_pct=10", profiles=hill)
-    assert received_dbm(run) == near(48 - p452(hill[:81], 25, 10)["Lb"], 0.01)
+    assert received_dbm(run) == near(
+        48 - p452(hill[80::-1].assign(d_km=d_km[:81]), 25, 10)["Lb"], 0.01
+    )
     short = study(P452, "external_path.time_pct=10", profiles=hill[:41])
     assert "longer than their terrain profile" in "".join(short.warnings)
 
@@ -158,7 +162,7 @@ def test_clutter_at_either_end_or_both(study):
 
 
 def test_the_second_ray_meets_ofcoms_figures(study):
-    """10 GHz, 45°, 1.5 m among 15 m, 10 dB more gain downwards: 12.87 ± 10.35 dB (eeveetza/p2108)."""
+    """10 GHz, 45°, 1.5 m among 15 m, 10 dB more downwards: 12.87 ± 10.35 dB in eeveetza/p2108."""
     down = "bs.antenna={pattern:array,rows:1,columns:1,tilt_deg:45,front_to_back_db:10}"
     clutter = "external_path.clutter=slant_by_height external_path.clutter_rays=2 bs.height_m=1.5"
     run = study(
