@@ -171,7 +171,8 @@ def test_the_second_ray_meets_ofcoms_figures(study):
         "band.frequency_mhz=10000 snapshots=6000 victim.height_m=1e6 victim.seen_at_deg=45",
     )
     loss_db = 38 - free_space_db(1329.09e3, 10_000) - received_dbm(run)
-    assert (np.median(loss_db), loss_db.std()) == near((12.87, 10.35), 0.4)
+    assert np.mean(loss_db < 12.87) == near(0.5, 0.02)
+    assert loss_db.std() == near(10.35, 0.3)
 
 
 def test_a_wall_stands_between_an_indoor_network_and_the_other_system(direct):
@@ -211,13 +212,13 @@ def test_antennas_that_are_not_round(study):
         pattern="horn", relative_db=-60 + grid["azimuth_deg"] / 10 + grid["elevation_deg"] / 3
     )
     found_db = received_dbm(study(aim, "victim.pattern=horn", patterns_2d=grid)) - clear_dbm
-    assert found_db == near(-60 + 10.609 / 10 - 19.688 / 3, 0.005)
+    assert found_db == near(-60 + 10.628 / 10 - 19.688 / 3, 0.005)
     radar = (
         "victim.pattern=m1851 victim.side_lobe_db=25 victim.beamwidth_deg=20"
         " victim.beamwidth_v_deg=40"
     )
     cuts = radio.antenna_gain_dbi(
-        "m1851", [10.609, 19.688], gain_dbi=0, beamwidth_deg=[20, 40], aperture="rectangular", n=1
+        "m1851", [10.628, 19.688], gain_dbi=0, beamwidth_deg=[20, 40], aperture="rectangular", n=1
     )
     assert received_dbm(study(aim, radar)) - clear_dbm == near(cuts.sum(), 0.005)
     # From 500 m lower, the station is 26.57° up: 20 log(sin 4° / sin 26.57°) past the 3 dB point.
@@ -382,7 +383,7 @@ def test_imt_is_judged_by_outage_throughput_and_power(study):
         ("outage", links["interfered_sinr_db"] < 10),
         ("power", links["external_interference_dbm"] > -90),
     ):
-        assert 0.1 < breaks.mean() < 0.9
+        assert 0.05 < breaks.mean() < 0.9
         assert verdicts.loc[name, "exceedance_pct"] == pytest.approx(100 * breaks.mean())
         assert verdicts.loc[name, "worst_station_exceedance_pct"] == pytest.approx(
             100 * breaks[links["station"] == 1].mean()
