@@ -25,7 +25,11 @@ def _station_rules(station: Description) -> Iterator[Rule]:
     yield not moves(station), "least_elevation_deg", "nothing moves"
     aims = f"{angles} points_at satellite_longitude_deg satellite_height_m"
     yield station["pattern"] == "omni", aims, "its pattern is omni"
-    yield station["pattern"] == "omni" and not orbit, "least_elevation_deg inclination_deg", "its pattern is omni"
+    yield (
+        station["pattern"] == "omni" and not orbit,
+        "least_elevation_deg inclination_deg",
+        "its pattern is omni",
+    )
     yield aim is not None, angles, "points_at is given"
     yield (
         aim != "geostationary",

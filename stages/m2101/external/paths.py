@@ -1,5 +1,6 @@
 """The paths between IMT and a station of the other system: CL_External of eq. 6, 13, 14 and 21."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -238,24 +239,34 @@ class Coupler:
 
     def budgets(self, flow: Flow, scene: Scene, route: Route) -> list[Budget]:
         """Inside the channel at IMT's frequency, and outside it at the other's, if any is sent."""
-        side, options, ends, found = flow.side, self._options, self._in_clutter(route), []
-        for power_mw, gain_dbi, frequency_mhz in zip(
-            (flow.in_channel_mw, flow.out_of_channel_mw),
-            self._gains_dbi(side, route, ends[0]),
-            (self._settings.band.frequency_mhz, self._frequency_mhz),
-            strict=True,
-        ):
-            if power_mw.any():
-                losses = (
-                    side.fixed_loss_db,
-                    self._path_loss_db(side, route, frequency_mhz),
-                    self._clutter_db(side, scene, route, ends, frequency_mhz),
-                    self._wall_db(side, route, frequency_mhz),
-                    options.polarisation_loss_db,
-                    options.extra_loss_db,
-                )
-                found.append(Budget(power_mw, gain_dbi, *losses, route.other_gain_dbi))
-        return found
+        side, options, ends = flow.side, self._options, self._in_clutter(route)
+
+        @cache
+        def losses_at(frequency_mhz: float) -> tuple[Floats, Floats, Floats | float]:
+            return (
+                self._path_loss_db(side, route, frequency_mhz),
+                self._clutter_db(side, scene, route, ends, frequency_mhz),
+                self._wall_db(side, route, frequency_mhz),
+            )
+
+        set_db = options.polarisation_loss_db, options.extra_loss_db
+        return [
+            Budget(
+                power_mw,
+                gain_dbi,
+                side.fixed_loss_db,
+                *losses_at(at_mhz),
+                *set_db,
+                route.other_gain_dbi,
+            )
+            for power_mw, gain_dbi, at_mhz in zip(
+                (flow.in_channel_mw, flow.out_of_channel_mw),
+                self._gains_dbi(side, route, ends[0]),
+                (self._settings.band.frequency_mhz, self._frequency_mhz),
+                strict=True,
+            )
+            if power_mw.any()
+        ]
 
     def carried_mw(self, flow: Flow, scene: Scene) -> Floats:
         """The flow's power over CL_External."""
