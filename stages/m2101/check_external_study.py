@@ -30,6 +30,9 @@ def _criteria_faults(s: Study, criteria: pd.DataFrame) -> Iterator[Problem]:
     ):
         for row in criteria.loc[wrong, ROW] if s.role == "interferer" else ():
             yield Problem(cause, table="criteria", row=int(row), column=column)
+    if s.role == "victim" and len(set(s.scheduled)) > 1 and criteria["power_dbm"].notna().any():
+        cause = "the layers' links differ in width, as their K does; give it as i_over_n_db"
+        yield Problem(cause, table="criteria", column="power_dbm")
 
 
 def _criteria_doubts(s: Study, criteria: pd.DataFrame) -> Iterator[tuple[str, str]]:

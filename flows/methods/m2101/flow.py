@@ -3,31 +3,27 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from specneed.flows.methods.m2101.mixing import GROUPS, Study
+from specneed.flows.methods.m2101.mixing import GROUPS, Study, review
 from specneed.flows.methods.m2101.stopping import refine
 from specneed.pipeline.schema.headline import Headline
-from specneed.pipeline.schema.method import ALL, Method, Step
+from specneed.pipeline.schema.method import Method
 from specneed.stages.m2101.answers.assess_protection import ASSESS_PROTECTION
 from specneed.stages.m2101.answers.collect_distributions import COLLECT_DISTRIBUTIONS
 from specneed.stages.m2101.answers.draw_up_budgets import DRAW_UP_BUDGETS
 from specneed.stages.m2101.answers.merge_histograms import MERGE_HISTOGRAMS
 from specneed.stages.m2101.answers.sum_interference import SUM_INTERFERENCE
-from specneed.stages.m2101.average_efficiency import average_efficiency
+from specneed.stages.m2101.average_efficiency import AVERAGE_EFFICIENCY
 from specneed.stages.m2101.check_external_study import CHECK_EXTERNAL_STUDY
 from specneed.stages.m2101.check_study import CHECK_STUDY
+from specneed.stages.m2101.checks.corrections import CORRECTIONS
 from specneed.stages.m2101.plan_batches import PLAN_BATCHES
-from specneed.stages.m2101.schema import settings, tables
+from specneed.stages.m2101.rate_equipment import RATE_EQUIPMENT
+from specneed.stages.m2101.schema import tables
 from specneed.stages.m2101.schema.external_results import ends_of
 from specneed.stages.m2101.schema.external_tables import CRITERIA
 from specneed.stages.m2101.simulate_snapshots import SIMULATE_SNAPSHOTS
 from specneed.stages.m2101.sketch_scene import SKETCH_SCENE
 
-AVERAGE_EFFICIENCY = Step(
-    average_efficiency,
-    inputs={"tallies": ALL},
-    outputs=(tables.EFFICIENCY,),
-    settings=settings.Averaging,
-)
 CHECKS = (CHECK_STUDY,)
 # These three are all that another method needs for a spectral efficiency.
 EFFICIENCY_STEPS = (PLAN_BATCHES, SIMULATE_SNAPSHOTS, AVERAGE_EFFICIENCY)
@@ -36,6 +32,7 @@ STEPS = (
     SUM_INTERFERENCE,
     MERGE_HISTOGRAMS,
     COLLECT_DISTRIBUTIONS,
+    RATE_EQUIPMENT,
     SKETCH_SCENE,
     DRAW_UP_BUDGETS,
     ASSESS_PROTECTION,
@@ -87,4 +84,6 @@ METHOD = Method(
     pick_headline=_headline,
     groups=GROUPS,
     refine=refine,
+    review=review,
+    corrections=CORRECTIONS,
 )

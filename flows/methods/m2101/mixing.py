@@ -1,13 +1,17 @@
 """The study's settings, with the shipped presets that `mix` names written out."""
 
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from pydantic import field_validator
 
 from specneed.pipeline.files.yaml_files import read_yaml
-from specneed.pipeline.schema.errors import suggest
+from specneed.pipeline.schema.errors import InputError, suggest
+from specneed.pipeline.schema.review import Given
 from specneed.pipeline.study.compose import package_folder
 from specneed.pipeline.study.layers import merged
+from specneed.stages.m2101.checks.doubts import review_study
+from specneed.stages.m2101.external.places import members_of
 from specneed.stages.m2101.schema import settings
 
 GROUPS = {"deployment": "macro_urban", "simplifications": None}
@@ -44,3 +48,15 @@ class Study(settings.Study):
     @classmethod
     def _write_out(cls, mix: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
         return {name: _written_out(name, member) for name, member in mix.items()}
+
+
+def review(study: Study, given: Given, edited: Collection[str]) -> Iterator[str]:
+    """The warnings about the study's settings, and about those of each further deployment."""
+    yield from (told := review_study(study, given, edited))
+    try:
+        members = members_of(study)
+    except InputError:
+        return  # the checks report it
+    for name, member in members.items():
+        found = review_study(study.model_copy(update=dict(member)), given, prefix=f"mix.{name}.")
+        yield from (f"mix.{name}: {text}" for text in found if text not in told)

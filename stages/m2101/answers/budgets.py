@@ -9,8 +9,8 @@ import pandas as pd
 from specneed.pipeline.schema.method import Frames
 from specneed.stages.m2101.external.exposure import Exposure, Path
 from specneed.stages.m2101.network import budget
-from specneed.stages.m2101.network.deployment import make_plan
 from specneed.stages.m2101.network.serving import Links, serve
+from specneed.stages.m2101.scene import plan_scene
 from specneed.stages.m2101.schema.cases import no_rows
 from specneed.stages.m2101.schema.external_results import LINK_BUDGETS
 from specneed.stages.m2101.schema.external_tables import MAIN
@@ -45,8 +45,7 @@ def _strongest(paths: Iterable[Path], links: Links, only: int | None) -> dict[st
                 best = {
                     name: np.broadcast_to(each, each_mw.shape)[link] for name, each in every.items()
                 }
-                is_station = np.array_equal(flow.side.x_m, links.cells.x_m)
-                best |= {"source": source, "end": "bs" if is_station else "ue"}
+                best |= {"source": source, "end": "ue" if flow.side.is_ue else "bs"}
     strongest_dbm, total_dbm = decibels([most_mw, total_mw])
     return best | {
         "strongest_dbm": strongest_dbm,
@@ -58,7 +57,7 @@ def _strongest(paths: Iterable[Path], links: Links, only: int | None) -> dict[st
 def link_budgets(settings: Simulation, tables: Frames) -> pd.DataFrame:
     """Of the study's own network: at the place that disturbs most, or for its worst link."""
     own, rows = settings.model_copy(update={"mix": {}}), []
-    plan = make_plan(own, tables["sites"], tables["path_losses"])
+    plan = plan_scene(own, tables)
     exposure = Exposure(own, plan, Tallies(), tables["path_losses"], tables)
     picked = _picked(tables["snapshot_samples"], "worst_i_over_n_db")
     if own.role == "interferer":

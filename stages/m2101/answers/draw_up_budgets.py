@@ -5,8 +5,8 @@ import pandas as pd
 from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.stages.m2101.schema.cases import each_case, no_rows
 from specneed.stages.m2101.schema.external_results import LINK_BUDGETS
-from specneed.stages.m2101.schema.external_tables import FOR_SNAPSHOTS
 from specneed.stages.m2101.schema.settings import Simulation
+from specneed.stages.m2101.simulate_snapshots import SIMULATE_SNAPSHOTS
 
 
 def _draw_up(settings: Simulation, **tables: pd.DataFrame) -> Frames:
@@ -27,8 +27,7 @@ DRAW_UP_BUDGETS = Step(
     inputs={
         "snapshot_samples": ("worst_i_over_n_db",),
         **dict.fromkeys(("segment_samples", "contributions", "victim_summary"), ALL),
-        **dict.fromkeys(("sites", "path_losses"), ALL),
-        **FOR_SNAPSHOTS,
+        **{name: used for name, used in SIMULATE_SNAPSHOTS.inputs.items() if name != "batches"},
     },
     outputs=(LINK_BUDGETS,),
     settings=Simulation,

@@ -27,7 +27,7 @@ _WIDEST_TILE_DEG = 2.5  # in elevation; a sub-array's grating lobe is about 3° 
 def _exposed(s: Study) -> tuple[bool, bool]:
     """Whether the stations, and whether the UEs, have paths to the other system."""
     at_bs = (s.link == "downlink") == (s.role == "interferer")
-    both = s.duplex != "fdd" and s.role == "interferer"
+    both = s.both_directions and s.role == "interferer"
     return at_bs or both, both or not at_bs
 
 
@@ -36,7 +36,7 @@ def _misuses(s: Study, sites: pd.DataFrame, station: Description) -> Iterator[st
     ends_m = [each for tier in imt_heights_m(s, sites) for each in tier] if at_bs else []
     ends_m += [s.ue.height_m] if at_ue else []
     clutter = f"P.2108 {path.clutter} clutter"
-    behind_wall = s.topology == "indoor" or (s.ue.indoor_pct and at_ue)
+    behind_wall = s.has_buildings or (s.ue.indoor_pct and at_ue)
     models = [path.path_loss, clutter, *(["P.2109 building entry"] if behind_wall else [])]
     frequencies_mhz = s.band.frequency_mhz, station["frequency_mhz"] or s.band.frequency_mhz
     for model, end_m, frequency_mhz in product(models, ends_m, frequencies_mhz):
@@ -91,7 +91,7 @@ def _coarse_tiles(s: Study, tables: Frames, centre: Centre) -> Iterator[str]:
 
 
 def doubts(
-    s: Study, sites: pd.DataFrame, tables: Frames, centre: Centre = None
+    s: Study, sites: pd.DataFrame, tables: Frames, centre: Centre
 ) -> Iterator[tuple[str, str]]:
     """(kind, message), for a study without faults."""
     stations, path = others.describe_others(s, tables), s.external_path

@@ -42,7 +42,7 @@ class Exposure:
         tables: Frames,
         plan_for: Callable[[Simulation], Plan] | None = None,
     ) -> None:
-        self._settings, self._centre = settings, getattr(plan, "centre", None)
+        self._settings, self._centre = settings, plan.centre
         self._stations = others.describe_others(settings, tables)
         self._networks = {MAIN: (settings, plan)}
         for name, member in places.members_of(settings).items():
@@ -136,7 +136,7 @@ class Exposure:
             flat = earth.tilted(route.direction, np.arctan2(rise_m, route.ground_m))
             directions = {"bs_gain_to_victim": flat, "bs_gain_to_horizon": route.direction}
         for name, direction in directions.items():
-            self._distribute(name, np.full(len(side.keys), -1), side.gains_dbi(direction)[0])
+            self._distribute(name, np.full(len(side.keys), -1), side.beam_dbi(direction))
 
     def _record_throughput(
         self, links: Links, snapshots: Integers, figures: dict[str, Floats]
@@ -153,15 +153,23 @@ class Exposure:
             self._parts[table].append({key: labels, **sums})
 
     def record(
-        self, links: Links, snapshots: Integers, figures: dict[str, Floats]
+        self,
+        links: Links,
+        snapshots: Integers,
+        figures: dict[str, Floats],
+        on_air: Links | None = None,
     ) -> dict[str, Floats]:
-        """Keep what later steps need, and give the other system's columns of `link_samples`."""
+        """Keep what later steps need, and give the other system's columns of `link_samples`.
+
+        In unsynchronised TDD, `links` are those of one direction, and `on_air` those of both.
+        """
         self._record_throughput(links, snapshots, figures)
         if self._settings.role == "victim":
             for quantity in _BY_STATION:
                 self._distribute(quantity, links.cells.number, figures[quantity])
         if self._settings.role != "interferer":
             return {}
+        links = on_air or links
         if self._settings.keep_gains:
             self._record_gains(links, snapshots)
         for name, (_, plan) in list(self._networks.items())[1:]:

@@ -209,7 +209,7 @@ def count_paths(s: Study, tables: Frames) -> int:
     return len(tables["interferers"]) + len(tables["segments"]) + len(tiles_of(s.area, tables))
 
 
-def faults(s: Study, tables: Frames, centre: Centre = None) -> Iterator[Problem]:
+def faults(s: Study, tables: Frames, centre: Centre) -> Iterator[Problem]:
     stations, path = others.describe_others(s, tables), s.external_path
     places = count_paths(s, tables) - len(tables["interferers"])
     for size, limit, what, remedy in (

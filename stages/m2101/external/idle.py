@@ -86,7 +86,7 @@ def _unused_with_interferers(s: Study, tables: Frames) -> Iterator[tuple[str, st
         for idle, columns, why in (
             (source.fdr_db is not None, spectrum, "fdr_db is given"),
             (not leaked_mhz, "aclr_db", "its leakage does not reach IMT's band"),
-            (not spurious_mhz, "spurious_dbm_per_mhz", "IMT's band is outside its spurious domain"),
+            (not (leaked_mhz or spurious_mhz), "spurious_dbm_per_mhz", "its band covers IMT's"),
             *_station_rules(row),
             _idle_shapes(row, tables),
         ):

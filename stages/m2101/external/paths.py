@@ -221,13 +221,20 @@ class Coupler:
     def _has_two_rays(self) -> bool:
         return self._options.clutter == "slant_by_height" and self._options.clutter_rays == 2
 
-    def _gains_dbi(self, side: Side, route: Route, cluttered: Flags) -> tuple[Floats, ...]:
-        direct = side.gains_dbi(route.direction)
+    def _gains_dbi(self, flow: Flow, route: Route, cluttered: Flags) -> tuple[Floats, ...]:
+        """Inside the channel, and outside it if anything is sent there."""
+
+        def towards(direction: Vector) -> tuple[Floats, ...]:
+            if flow.out_of_channel_mw.any():
+                return flow.side.gains_dbi(direction)
+            return (flow.side.beam_dbi(direction),)
+
+        direct = towards(route.direction)
         if not self._has_two_rays:
             return direct
         ratio = clutter.ground_ray_ratio(uniforms(route.keys, _GROUND_RAY)) * cluttered
         east, north, up = route.direction
-        pairs = zip(direct, side.gains_dbi((east, north, -up)), strict=True)
+        pairs = zip(direct, towards((east, north, -up)), strict=True)
         return tuple(clutter.two_ray_gain_dbi(*pair, ratio) for pair in pairs)
 
     def _wall_db(self, side: Side, route: Route, frequency_mhz: float) -> Floats | float:
@@ -261,9 +268,9 @@ class Coupler:
             )
             for power_mw, gain_dbi, at_mhz in zip(
                 (flow.in_channel_mw, flow.out_of_channel_mw),
-                self._gains_dbi(side, route, ends[0]),
+                self._gains_dbi(flow, route, ends[0]),
                 (self._settings.band.frequency_mhz, self._frequency_mhz),
-                strict=True,
+                strict=False,
             )
             if power_mw.any()
         ]

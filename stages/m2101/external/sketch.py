@@ -27,7 +27,7 @@ def _cuts(name: str, antenna: OtherAntenna) -> Iterator[pd.DataFrame]:
 
 
 def sketch_others(
-    settings: Scene, tables: Frames, centre: others.Centre = None
+    settings: Scene, tables: Frames, centre: others.Centre
 ) -> tuple[list[pd.DataFrame], list[pd.DataFrame]]:
     kind = "victim" if settings.role == "interferer" else "interferer"
     places, cuts = [], list[pd.DataFrame]()

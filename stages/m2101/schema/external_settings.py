@@ -299,6 +299,3 @@ class Judging(Settings):
 
 class ExternalStudy(Judging, Percentiles):
     """What only the steps after the snapshots need."""
-
-
-Spreading = Surroundings
