@@ -5,7 +5,7 @@ deployment: wp5d_7ghz_micro_urban
 simplifications: sharc
 link: downlink  # or uplink
 snapshots: 2000
-keep_gains: true
+keep_gains: true  # for comparing simulators
 band: {frequency_mhz: 8150}
 macro: {wrap_around: none}
 ue: {indoor_pct: 0}

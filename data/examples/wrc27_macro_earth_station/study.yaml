@@ -5,7 +5,7 @@ deployment: wp5d_7ghz_macro_urban
 simplifications: sharc
 link: downlink
 snapshots: 2000
-keep_gains: true
+keep_gains: true  # for comparing simulators
 band: {frequency_mhz: 7500}
 macro: {wrap_around: none}
 ue: {indoor_pct: 0}

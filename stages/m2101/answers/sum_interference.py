@@ -163,7 +163,7 @@ def _sum(settings: Summation, **tables: pd.DataFrame) -> Frames:
         limit = f"over the limit of {_MOST_DRAWS:,.0f}; use fewer snapshots or a larger network"
         raise InputError(f"{networks:,.0f} networks x {count:,} snapshots are {limit}")
     has_tiles = len(places.tiles_of(settings.area, tables)) > 0
-    is_held = (has_tiles or len(tables["segments"]) > 0) and places.shares_a_state(settings)
+    is_held = places.has_places(settings.area, tables) and places.shares_a_state(settings)
     held, random = places.HELD_SNAPSHOTS if is_held else count, np.random.default_rng(settings.seed)
     total_mw = np.sum(
         [aggregate_mw(each.each_mw, each.copies, held, random) for each in pools.values()], axis=0

@@ -48,6 +48,11 @@ def _interpolated(rows: pd.DataFrame, azimuth_deg: Floats, elevation_deg: Floats
     return np.asarray(left + (u - i) * (right - left))
 
 
+def rows_with(table: pd.DataFrame, column: str, label: str) -> pd.DataFrame:
+    """Most studies leave most tables empty, and each batch asks."""
+    return table[table[column] == label] if len(table) else table
+
+
 def unknown_pattern(name: str, tables: Frames) -> str:
     """Why no antenna can have this pattern, if so."""
     own = {*tables["patterns"]["pattern"], *tables["patterns_2d"]["pattern"]}
@@ -61,7 +66,7 @@ class OtherAntenna:
     def __init__(self, station: Description, tables: Frames, frequency_mhz: float) -> None:
         self._station, self._frequency_mhz, self.kind = station, frequency_mhz, station["pattern"]
         for table in ("patterns", "patterns_2d"):
-            rows = tables[table][tables[table]["pattern"] == station["pattern"]]
+            rows = rows_with(tables[table], "pattern", station["pattern"])
             if len(rows):
                 angles = [name for name in rows if str(name).endswith("_deg")]
                 self.kind, self._rows = table, rows.sort_values(sorted(angles))

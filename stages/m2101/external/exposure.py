@@ -10,7 +10,7 @@ from specneed.pipeline.schema.method import Frames
 from specneed.stages.common.joins import labelled
 from specneed.stages.common.rounding import Floats, Integers
 from specneed.stages.m2101.external import others, places
-from specneed.stages.m2101.external.paths import Coupler, Scene
+from specneed.stages.m2101.external.paths import Coupler, Route, Scene
 from specneed.stages.m2101.network import ends
 from specneed.stages.m2101.network.deployment import Plan
 from specneed.stages.m2101.network.serving import Links, serve
@@ -54,7 +54,7 @@ class Exposure:
             for name, station in self._stations.items()
         }
         self._places = []
-        if settings.role == "interferer":
+        if settings.role == "interferer" and places.has_places(settings.area, tables):
             self._places = [*places.places_of(settings.area, tables, self._centre).itertuples()]
         self.places = len(self._places)
         self._held = places.HELD_SNAPSHOTS if self.places and places.shares_a_state(settings) else 1
@@ -96,7 +96,10 @@ class Exposure:
 
     def received_mw(self, links: Links) -> Floats:
         """Eq. 13 and 21: I_external of each link."""
-        each = (by.carried_mw(flow, scene) for _, by, flow, scene in self.from_interferers(links))
+        each = (
+            by.carried_mw(flow, scene, by.route(flow.side, scene))
+            for _, by, flow, scene in self.from_interferers(links)
+        )
         return sum(each, np.zeros(len(links.server)))
 
     def _emit(self, network: str, links: Links, snapshots: Integers) -> Floats:
@@ -104,7 +107,14 @@ class Exposure:
         total_mw: dict[str, Floats] = {}
         by_link_mw, count = np.zeros(len(links.server)), len(snapshots)
         for name, coupler, flow, scene in self.to_victim(links, snapshots, network):
-            each_mw = coupler.carried_mw(flow, scene)
+            route = coupler.route(flow.side, scene)
+            if (
+                self._settings.keep_gains
+                and network == MAIN
+                and not (scene.index or flow.side.is_ue)
+            ):
+                self._record_gains(flow.side, route)
+            each_mw = coupler.carried_mw(flow, scene, route)
             total_mw[name] = total_mw.get(name, 0) + np.bincount(flow.side.snapshot, each_mw, count)
             by_link_mw += each_mw
         rows, place = np.indices((count, len(total_mw))).reshape(2, -1)
@@ -125,13 +135,10 @@ class Exposure:
         columns = {"quantity": names, "station": station, "value": stored(values), "count": counts}
         self._parts["external_histograms"].append(columns)
 
-    def _record_gains(self, links: Links, snapshots: Integers) -> None:
-        """Of every beam, towards the victim as the first place sees it."""
-        settings, plan = self._networks[MAIN]
-        side, (_, scene) = ends.bs_side(plan, links), next(self._victim_scenes(links, snapshots))
-        route = self._couplers[MAIN, VICTIM].route(side, scene)
+    def _record_gains(self, side: ends.Side, route: Route) -> None:
+        """Of every beam, towards the victim."""
         directions = {"bs_gain_to_victim": route.direction}
-        if settings.external_path.path_loss == "p452":
+        if self._settings.external_path.path_loss == "p452":
             rise_m = others.height_m(self._stations[VICTIM]) - side.height_m
             flat = earth.tilted(route.direction, np.arctan2(rise_m, route.ground_m))
             directions = {"bs_gain_to_victim": flat, "bs_gain_to_horizon": route.direction}
@@ -170,8 +177,6 @@ class Exposure:
         if self._settings.role != "interferer":
             return {}
         links = on_air or links
-        if self._settings.keep_gains:
-            self._record_gains(links, snapshots)
         for name, (_, plan) in list(self._networks.items())[1:]:
             for start in range(0, len(snapshots), _MEMBER_SNAPSHOTS):
                 some = snapshots[start : start + _MEMBER_SNAPSHOTS]

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.method import Frames
+from specneed.stages.common.joins import floats
 from specneed.stages.common.rounding import Flags, Floats
 from specneed.stages.m2101.external import tabulated
-from specneed.stages.m2101.external.antennas import OtherAntenna
+from specneed.stages.m2101.external.antennas import OtherAntenna, rows_with
 from specneed.stages.m2101.external.others import IN_ORBIT_M, Centre, Description, Other, height_m
 from specneed.stages.m2101.network.ends import Flow, Side
 from specneed.stages.m2101.network.links import NEAREST_M
@@ -92,11 +93,12 @@ class Coupler:
         self._height_m = height_m(station)
         self._frequency_mhz = station["frequency_mhz"] or settings.band.frequency_mhz
         self._antenna = OtherAntenna(station, tables, self._frequency_mhz)
-        options, rows = self._options, path_losses[path_losses["path"] == "external"]
-        self._table = loss_table(rows)
+        options, rows = self._options, rows_with(path_losses, "path", "external")
+        self._table = loss_table(rows) if len(rows) else np.zeros((3, 0))
         self._range_m = distance_range_m(options.path_loss, rows)
-        points = tables["profiles"][tables["profiles"]["station"] == name].sort_values("d_km")
-        self._profile_m = 1000 * points["d_km"].max()
+        profile = rows_with(tables["profiles"], "station", name)
+        points = np.array([floats(profile, column) for column in Profile._fields]).T
+        self._profile_m = 1000 * points[:, 0].max(initial=0)
         latitudes_deg = options.p452.latitude_deg, centre and centre[0], _TEMPERATE_DEG
         self._terrain = tabulated.Terrain(
             options.p452,
@@ -104,7 +106,7 @@ class Coupler:
             None if options.time == "random" else options.time_pct,
             self._height_m,
             settings.role == "interferer",
-            points[list(Profile._fields)].to_numpy(np.float64).tobytes(),
+            points[points[:, 0].argsort()].tobytes(),
         )
         if options.path_loss == "p452":
             self._range_m = 0, 1000 * LONGEST_KM
@@ -275,7 +277,7 @@ class Coupler:
             if power_mw.any()
         ]
 
-    def carried_mw(self, flow: Flow, scene: Scene) -> Floats:
+    def carried_mw(self, flow: Flow, scene: Scene, route: Route) -> Floats:
         """The flow's power over CL_External."""
-        budgets = self.budgets(flow, scene, self.route(flow.side, scene))
+        budgets = self.budgets(flow, scene, route)
         return sum((each.carried_mw for each in budgets), np.zeros(len(flow.side.keys)))

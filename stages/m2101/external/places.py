@@ -52,6 +52,10 @@ def tiles_of(area: Area, tables: Frames) -> pd.DataFrame:
     return tables["tiles"] if area.land_km2 is None else _disc(area)
 
 
+def has_places(area: Area, tables: Frames) -> bool:
+    return bool(area.land_km2 or len(tables["tiles"]) or len(tables["segments"]))
+
+
 def places_of(area: Area, tables: Frames, centre: Centre) -> pd.DataFrame:
     """The segments or else the tiles, sorted: `name`, `x_m`, `y_m`, `is_tile` and the rest."""
     is_tile = not len(tables["segments"])

@@ -10,7 +10,10 @@ Piece = tuple[Flags, Floats | float]
 
 def first_of(*pieces: Piece, otherwise: Floats | float) -> Floats:
     """The gain of the first piece whose condition holds."""
-    return np.select([where for where, _ in pieces], [gain for _, gain in pieces], otherwise)
+    found = np.asarray(otherwise, dtype=np.float64)
+    for where, gain in reversed(pieces):
+        found = np.where(where, gain, found)
+    return found
 
 
 def peak_dbi(r: Floats, efficiency: Floats) -> Floats:
