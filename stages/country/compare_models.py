@@ -22,7 +22,7 @@ RESULT = Table(
     (
         REAL_YEAR,
         label("scope", "The model", MODELS, title="Model", label_titles=MODELS),
-        quantity("spectrum_mhz", "MHz", "Needed", "All operators, both directions"),
+        quantity("spectrum_mhz", "MHz", "Spectrum needed", "All operators, both directions"),
         quantity("unrounded_mhz", "MHz", "Unrounded", "Without M.1768's rounding up"),
         quantity("held_mhz", "MHz", "Held", "By all operators; empty without bands", nullable=True),
         quantity(

@@ -29,9 +29,13 @@ def spans(years: Iterable[int]) -> str:
     return listed(" to ".join(map(str, dict.fromkeys([run[0], run[-1]]))) for run in ends)
 
 
+def two_digits(count: float) -> int:
+    """All that the tail of an assumed distribution earns."""
+    return round(float(f"{count:.2g}"))
+
+
 def roughly(count: float) -> str:
-    """Two significant digits, for what the tail of an assumed distribution gives."""
-    return f"{float(f'{count:.2g}'):,.0f}"
+    return f"{two_digits(count):,}"
 
 
 def peak_of(view: View, block: str, year: int) -> Row:
@@ -61,7 +65,7 @@ def _site_load(view: View, year: int) -> Iterator[str]:
         today = sum(row["sites"] for row in view.rows("networks", year=year))
         instead = (
             f"about {roughly(sum(sites))} more sites ({100 * sum(sites) / today:+.1f} %) would"
-            " relieve every overloaded one, the busiest too."
+            " relieve every overloaded one, if each is built where the load is."
         )
     yield (
         f"Site load sizes a site at percentile {number(settings['design_percentile'])}, with"
@@ -107,9 +111,11 @@ def _assumed_efficiencies(view: View) -> Iterator[str]:
 
 def _m1768(view: View, year: int, mhz: dict[str, float]) -> Iterator[str]:
     peak, (layer, *_) = peak_of(view, "m1768", year), view.rows("m1768_spectrum", year=year)
+    classes = view.rows("teledensities")
+    cell = f"{words(peak['teledensity'])} cell" if classes[1:] else "cell"
     text = (
-        f"M.1768 gives {mhz['m1768']:.0f} MHz in {year}, for the mean {words(peak['teledensity'])}"
-        f" cell: it knows no skew over sites. For a busy cell it gives {mhz['m1768_busy']:.0f} MHz,"
+        f"M.1768 gives {mhz['m1768']:.0f} MHz in {year}, for the mean {cell}:"
+        f" it knows no skew over sites. For a busy cell it gives {mhz['m1768_busy']:.0f} MHz,"
         f" with cells nearly full and {earned(layer['unicast_bps_hz'], digits=2)} Mbit/s from each"
         " MHz"
     )
@@ -131,8 +137,11 @@ def _m1768(view: View, year: int, mhz: dict[str, float]) -> Iterator[str]:
                 f"{RIVALS[model]}: minimum deployment sets the figure in {spans(years)}, not the"
                 " traffic."
             )
-    if not all(view.labels("teledensities", "sites_given")):
-        yield "The districts state no sites, so these are spread by density, as in Poland (eq. 10)."
+    if classes[1:] and not classes[0]["sites_given"]:
+        yield (
+            "The districts state no sites, so these are spread by density (eq. 10). In Poland that"
+            " puts M.1768 a third above what the real sites give."
+        )
 
 
 def _growth_ratio(view: View, year: int) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from specneed.flows.methods.country.remarks import listed, remarks, roughly, spans
+from specneed.flows.methods.country.remarks import listed, remarks, roughly, spans, two_digits
 from specneed.flows.presenting.blocks import Sheet, Tile
 from specneed.flows.presenting.formatting import amount, number
 from specneed.flows.presenting.summary import Summary
@@ -125,14 +125,15 @@ def models_sheet(view: View, leading: Sequence[Row]) -> Sheet:
 def operators_sheet(view: View, year: int) -> Sheet:
     short = [row for row in view.rows("site_need") if row["shortfall_mhz"]]
     first_short = {row["operator"]: str(row["year"]) for row in reversed(short)}
+    last_year = view.settings["last_year"]
     names = ["spectrum_mhz", "held_mhz", "shortfall_mhz"]
     rows = [
         [
             row["operator"],
             *(_whole(row[name]) for name in names),
-            first_short.get(row["operator"], "never"),
-            round(row["overloaded_pct"], 1),
-            NO_SITES if row["extra_sites"] is None else round(row["extra_sites"]),
+            first_short.get(row["operator"], f"not by {last_year}"),
+            f"{row['overloaded_pct']:.1f}",
+            NO_SITES if row["extra_sites"] is None else two_digits(row["extra_sites"]),
         ]
         for row in view.rows("site_need", year=year)
     ]

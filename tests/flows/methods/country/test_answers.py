@@ -1,10 +1,13 @@
 """What a country's run says: its sentence, its trace, its report and the record in the docs."""
 
+import re
+from functools import partial
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
-from specneed.flows import explain, report, verify
+from specneed.flows import explain, report, solve, verify
 from specneed.flows.methods.country.levers import RANGES, ranked_levers
 from specneed.flows.methods.country.remarks import error_span, errors_by_model, typical
 from specneed.flows.methods.country.summary import summarise
@@ -110,6 +113,16 @@ def test_each_end_of_an_inputs_range_is_what_a_run_gives(small):
         assert lever.shortfall_mhz == pytest.approx(last["shortfall_mhz"].tolist()), lever.key
 
 
+def test_solve_stops_where_the_first_operator_is_short(small):
+    tables = {
+        "operators": "operator,share_pct,sites,sectors\nA,50,500,2\nB,50,500,2",
+        "bands": "operator,frequency_mhz,duplex,width_mhz,efficiency_bps_per_hz\n"
+        "A,1500,sdl,75,1\nB,1500,sdl,900,1",
+    }
+    found = small(*PLAIN, command=partial(solve, direct=True), **tables)
+    assert found.result["fits_at"].tolist() == pytest.approx([1.5], rel=1e-3)
+
+
 @pytest.mark.parametrize(
     "study",
     [
@@ -132,3 +145,34 @@ def test_the_docs_quote_poland(direct):
     summary = summarise(View(direct("poland"), "base"))
     assert summary.sentence in " ".join((DOCS / "your-country.md").read_text("utf-8").split())
     assert "a new band at 700 MHz is filled before" in " ".join(summary.remarks)
+
+
+def test_the_docs_recipes_give_what_clean_tables_give(direct, small, tmp_path):
+    """On invented files in the publishers' layouts."""
+    recipes = re.search("```yaml(.*?)```", (DOCS / "your-country.md").read_text("utf-8"), re.S)
+    files = {
+        "study.yaml": f"method: country{recipes[1]}",
+        "operators.csv": "operator,share_pct,sites\nA,100,900",
+        "mobile-broadband-internet-traffic.csv": "entityIso,dataValue,dataYear\n"
+        "DEU,7,2022\nPOL,0.5,2022",
+        "holdings.csv": "country,band,holder,type,start_mhz,end_mhz,paired_start_mhz,paired_end_mhz"
+        "\nPL,28,A,fddDown,758,768,703,713\nPL,78,A,tdd,3400,3500,,\nDE,78,B,tdd,3400,3490,,",
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text, "utf-8")
+    rows = [
+        ["Code", "Name", "ha", "km2", "rank", "People"],
+        ["0201011", "town", 60_000, 600, 1, 1_500_000],
+        ["0201023", "mixed", 900_000, 9000, 2, 900_000],
+        ["0201024", "its town", 1000, 10, 3, 20_000],
+    ]
+    book = tmp_path / "powierzchnia_i_ludnosc.xlsx"
+    pd.DataFrame(rows).to_excel(book, sheet_name="Tabl. 21", header=False, index=False)
+    clean = small(
+        *("busy_hour_pct=7", "downlink_pct=92", "last_year=2032"),
+        traffic="year,eb_per_year\n2022,0.5",
+        operators=files["operators.csv"],
+        bands="operator,frequency_mhz,duplex,width_mhz,from_year\nA,700,fdd,20,2025\nA,3600,tdd,100,",
+        districts="district,population,area_km2\nd,1500000,600\ne,900000,9000",
+    )
+    pd.testing.assert_frame_equal(direct(tmp_path).result, clean.result)
