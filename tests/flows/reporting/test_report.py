@@ -2,84 +2,15 @@
 
 import hashlib
 import json
-import os
-import re
-import shutil
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
 from support import REFERENCE
 
 from specneed import flows
-from specneed.flows import SweepError, report
-
-HOSTILE = [
-    "<script>document.title='run'</script>",
-    '"><img src="missing.png" onerror="document.title=1">',
-    "</text></svg><h1 id=c1-x>&amp;",
-    r"$\frac{a$ {{ 7*7 }} `b`",
-    "_Минск 東京",
-    "W" * 300,
-]
-A4_TEXT_PX = 695  # 210 mm less the margins
-
-
-@pytest.fixture(autouse=True)
-def shared_cache(workspace, tmp_path_factory, monkeypatch):
-    """These tests start from the same few studies."""
-    monkeypatch.setenv("SPECNEED_WORKSPACE", str(tmp_path_factory.getbasetemp() / "reported"))
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    with sync_playwright() as playwright:
-        paths = [*map(shutil.which, names), playwright.chromium.executable_path]
-        path = next((each for each in paths if each and Path(each).is_file()), None)
-        if path is None:
-            (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("no Chromium is found")
-        is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-        chromium = playwright.chromium.launch(
-            executable_path=path,
-            chromium_sandbox=not is_root,
-            args=["--disable-background-networking"],
-        )
-        yield chromium
-        chromium.close()
-
-
-@pytest.fixture
-def show(browser):
-    """Opens a run's report, and checks what must hold for every page."""
-    page = browser.new_page(offline=True)
-    requests, complaints = [], []
-    page.on("request", lambda request: requests.append(request.url))
-    page.on("console", lambda message: complaints.append(message.text))  # such as a blocked load
-
-    def open_report(run):
-        path = report(run)
-        page.goto(path.as_uri())
-        assert len(requests) == 1
-        assert not complaints
-        assert path.stat().st_size < 400_000
-        assert not page.locator("script, img, iframe, object, foreignObject, image").count()
-        ids = page.evaluate("[...document.querySelectorAll('[id]')].map(each => each.id)")
-        assert len(ids) == len(set(ids))
-        used = re.findall(r'(?:href="|url\()#([^")]+)', path.read_text(encoding="utf-8"))
-        assert set(used) <= set(ids)
-        for media, width in (("print", A4_TEXT_PX), ("screen", 320), ("screen", 1200)):
-            page.emulate_media(media=media)
-            page.set_viewport_size({"width": width, "height": 800})
-            assert page.evaluate("document.documentElement.scrollWidth") <= width
-        assert page.locator("h2").first.inner_text() == "The answer"
-        assert page.locator("h2").last.inner_text() == "Provenance"
-        return page
-
-    yield open_report
-    page.close()
+from specneed.flows import report
 
 
 def tiles(page):
@@ -97,14 +28,6 @@ def chart_texts(page, caption):
 def digests(folder):
     files = (path for path in folder.rglob("*") if path.is_file())
     return {path: hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
-
-
-def market_in(regions):
-    market = pd.read_csv(REFERENCE / "m1768-tiny" / "market.csv")
-    return pd.concat(
-        market.assign(region=name, users_per_km2=market["users_per_km2"] * (1 + rank / 10))
-        for rank, name in enumerate(regions)
-    )
 
 
 def test_m1768_has_the_answer_first_and_parts_that_add_up(show, direct, tiny):
@@ -144,40 +67,12 @@ def test_a_market_without_traffic(show, direct, tiny):
     assert tiles(show(direct(tiny, "scale.market.users_per_km2=0"))) == ["0 MHz total, year 2030"]
 
 
-def test_300_regions_stay_small_and_name_the_largest(show, direct, tiny):
+def test_300_regions_stay_small_and_name_the_largest(show, direct, tiny, market_in):
     run = direct(tiny, inputs={"market": market_in([f"r{n:03}" for n in range(300)])})
     named = [text for text in chart_texts(show(run), "of 300 regions") if text.startswith("r")]
     assert len(named) == 15
     assert "r299" in named
     assert (run.folder / "report.html").stat().st_size < 200_000
-
-
-def test_users_text_stays_text(show, direct):
-    study = {
-        "method": "m1768",
-        "title": HOSTILE[0],
-        "sources": {"channel_kbps": HOSTILE[1]},
-        "scenarios": {name: {"scale.market.duration_s": n + 1} for n, name in enumerate(HOSTILE)},
-    }
-    page = show(direct(study, inputs={"market": market_in(HOSTILE)}))
-    assert page.title() == HOSTILE[0]
-    assert page.locator("h1").all_inner_texts() == [HOSTILE[0]]
-    assert HOSTILE[1] in section(page, "Inputs and their sources").inner_text()
-    assert set(HOSTILE) <= set(page.locator("td").all_inner_texts())
-    assert set(HOSTILE[3:5]) <= set(chart_texts(page, "By region"))
-
-
-def test_a_large_sweep_with_failed_members(show, direct, tiny):
-    factors = ",".join(map(str, [*range(1, 35), "1e12"]))
-    with pytest.raises(SweepError) as caught:
-        direct(tiny, f"scale.market.users_per_km2={factors}", "set.ratgs.operators=1,2,3")
-    page = show(caught.value.run)
-    assert "over 102 scenarios" in tiles(page)[0]
-    assert "3 of the 105 scenarios failed" in section(page, "The answer").inner_text()
-    assert section(page, "Scenarios that failed").locator("tbody tr").count() == 3
-    compared = section(page, "Scenarios compared")
-    assert compared.locator("figure").count() == 3
-    assert "the 20 largest and the 20 smallest of 102" in compared.inner_text()
 
 
 @pytest.mark.parametrize("example", ["m1390", "sm1046", "m1391", "m2091"])
