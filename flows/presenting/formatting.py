@@ -66,6 +66,11 @@ def earned(
     return _fixed(round(value, decimals) if decibels else value, decimals)
 
 
+def traced(value: float) -> str:
+    """A figure in a trace's detail, with the digits that let a reader check the line."""
+    return earned(value, digits=4)
+
+
 def joined(figure: str, unit: str) -> str:
     return f"{figure} {unit}".strip().replace(" °", "°")
 
