@@ -7,6 +7,7 @@ import json
 import sys
 import textwrap
 from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -37,11 +38,17 @@ def _wrapped(text: str, width: int | None) -> str:
 
 
 def say(message: str) -> None:
-    print(_wrapped(message, terminal_width(sys.stderr)), file=sys.stderr, flush=True)
+    width = terminal_width(sys.stderr) if sys.stderr.isatty() else None  # logs are read by line
+    print(_wrapped(message, width), file=sys.stderr, flush=True)
 
 
 def write(text: str = "", width: int | None = None) -> None:
     click.echo(_wrapped(text, width or terminal_width(sys.stdout)))
+
+
+def write_path(path: Path) -> None:
+    """On one line, whatever spaces it has."""
+    click.echo(printable(str(path)))
 
 
 def write_json(content: Any) -> None:

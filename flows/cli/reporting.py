@@ -1,14 +1,17 @@
 """The commands that make something to hand over: report, charts and what-if."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from specneed.flows.cli import options
-from specneed.flows.cli.output import run_as_json, warn, write, write_json
+from specneed.flows.cli.output import run_as_json, warn, write, write_json, write_path
 from specneed.pipeline.cache.workspace import Workspace
 from specneed.pipeline.runs.stored import find_run
+
+if TYPE_CHECKING:
+    from specneed.pipeline.orchestration.engine import Engine
 
 _PATH = click.Path(path_type=Path)
 _scenario = click.option(
@@ -42,7 +45,7 @@ def report(name: str, as_json: bool, workspace: Workspace, **choices: Any) -> No
     if as_json:
         write_json({**run_as_json(run), "path": str(path)})
     else:
-        write(str(path))
+        write_path(path)
 
 
 @click.command()
@@ -70,4 +73,55 @@ def charts(
         write(f"  {stem.name}\n    {caption}")
 
 
-COMMANDS = (report, charts)
+@click.command("what-if")
+@options.study
+@click.option("--vary", metavar="KEY", multiple=True, help="An input to vary; may be repeated.")
+@click.option(
+    "--most",
+    type=click.IntRange(2),
+    default=125,
+    metavar="N",
+    help="How many scenarios to compute at most. Default: 125.",
+)
+@_output("FILE", "The page to write. Default: report.html in the run's folder.")
+@options.as_json
+@options.engine
+def what_if(
+    study: str,
+    overrides: tuple[str, ...],
+    vary: tuple[str, ...],
+    most: int,
+    output: Path | None,
+    as_json: bool,
+    engine: "Engine",
+) -> None:
+    """Make a page with sliders for the inputs that matter most.
+
+    It ranks the study's inputs, picks up to three and a range for each, computes every
+    combination, and writes the report of that sweep. The page opens on the study as it stands.
+    """
+    from specneed.flows.analyses.what_if import what_if_overrides
+    from specneed.flows.presenting.view import View
+    from specneed.flows.reporting.answers import scenario_summary, summary_of, wording_of
+    from specneed.flows.reporting.writing import check_output, write_report
+    from specneed.flows.studies.running import run_study
+
+    check_output(output, None, False)
+    chosen = what_if_overrides(study, overrides, engine, vary=vary, most_scenarios=most)
+    run = run_study(study, chosen.overrides, engine)
+    wording = wording_of(run)
+    own = next(name for name, swept in wording.swept.items() if swept == chosen.own)
+    path = write_report(run, output, scenario=own)
+    if as_json:
+        write_json({**run_as_json(run), "path": str(path), "overrides": chosen.overrides})
+    else:
+        write(f"{scenario_summary(View(run, own)).sentence}\n\n{summary_of(run).sentence}\n")
+        for key in chosen.own:
+            values = sorted({swept[key] for swept in wording.swept.values()})
+            write(f"- {wording.key(key)}: {key}={','.join(map(str, values))}")
+        write(f"\nRun {run.id}; its page is")
+        write_path(path)
+    warn(run.warnings)
+
+
+COMMANDS = (report, charts, what_if)

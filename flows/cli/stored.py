@@ -7,7 +7,15 @@ from typing import Any
 import click
 
 from specneed.flows.cli import options
-from specneed.flows.cli.output import MOST_ROWS_SHOWN, say, warn, write, write_json, write_sheets
+from specneed.flows.cli.output import (
+    MOST_ROWS_SHOWN,
+    say,
+    warn,
+    write,
+    write_json,
+    write_path,
+    write_sheets,
+)
 from specneed.flows.presenting.formatting import terminal_width, text_table
 from specneed.flows.presenting.sheets import table_sheet
 from specneed.pipeline.cache.workspace import Workspace
@@ -136,7 +144,7 @@ def show(name: str, table: str | None, as_csv: bool, rows: int, workspace: Works
 
         sheet = table_sheet(run, table, rows)
         write_sheets(wording_of(run), [sheet._replace(digits=sheet.digits and 4)])
-        write(str(run.folder / table_entry(run, table)["path"]))
+        write_path(run.folder / table_entry(run, table)["path"])
     else:
         _write_overview(run)
 

@@ -151,13 +151,14 @@ def levels(
     unit: str,
     mark: Mark | None = None,
     intervals: Sequence[tuple[float, float] | None] = (),
+    interval_title: str = "95 % interval",
 ) -> Drawing:
     """Bars; but points if they have intervals, or are decibels, whose zero means nothing."""
     if not any(intervals) and not _unit(unit).startswith("dB"):
         return bars(labels, {"": values}, unit, mark)
     pairs = zip_longest(values, intervals)
     spans = [(ends[0], value, ends[1]) if ends else (value,) * 3 for value, ends in pairs]
-    return ranges(labels, spans, ("95 % interval" * any(intervals), ""), unit, mark)
+    return ranges(labels, spans, (interval_title * any(intervals), ""), unit, mark)
 
 
 @drawn

@@ -6,7 +6,7 @@ from specneed.flows.presenting.blocks import Block, Chart, Section, Sheet, Tile
 from specneed.flows.presenting.charts import MOST_BARS, MOST_SERIES, bars, waterfall
 from specneed.flows.presenting.formatting import amount, earned
 from specneed.flows.presenting.trace import Explanation, summed
-from specneed.pipeline.schema.titles import capitalised
+from specneed.pipeline.schema.titles import Titles, capitalised, words
 
 _MOST_LINES = 80
 
@@ -40,11 +40,14 @@ def parts_chart(caption: str, rows: Mapping[str, Mapping[str, float]], unit: str
     return [Chart(caption, bars(list(rows), series, unit))]
 
 
-def derivation(explanation: Explanation) -> Section:
+def derivation(explanation: Explanation, titles: Titles | None = None) -> Section:
+    """`titles` name the terms."""
     blocks: list[Block] = []
     if len(summed(explanation.parts)) > 1:
         terms = {
-            term: summed(part for part in explanation.parts if part.term == term)
+            titles.label("term", term) if titles else words(term): summed(
+                part for part in explanation.parts if part.term == term
+            )
             for term in dict.fromkeys(part.term for part in explanation.parts)
         }
         blocks.append(waterfall_chart(explanation))

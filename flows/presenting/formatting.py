@@ -48,7 +48,9 @@ def earned(
     if not math.isfinite(value):
         return number(value)
     decibels = unit.startswith("dB")
-    exact = math.isclose(value, float(f"{value:.{4 + (abs(value) >= 100)}g}"), rel_tol=1e-12)
+    exact = math.isclose(
+        value, float(f"{value:.{max(digits, 4) + (abs(value) >= 100)}g}"), rel_tol=1e-12
+    )
     if decibels:
         decimals = 1 if abs(value) >= 1 or abs(value) < 0.005 else 2
     else:
@@ -58,8 +60,8 @@ def earned(
         decimals = min(decimals, _decimals(error, 1 + (f"{error:e}"[0] in "12")))
         if value and not decibels:
             decimals = max(decimals, _decimals(value, 1))
-    elif exact and (not decibels or round(value, 2) == round(value, 9)):
-        return number(value)
+    elif exact and (not decibels or round(value, 1) == round(value, 9)):
+        return number(round(value, 9) if decibels else value)
     if against is not None and not math.isclose(value, against, rel_tol=1e-9):
         while (round(value, decimals) - against) * (value - against) <= 0 and decimals < 15:
             decimals += 1

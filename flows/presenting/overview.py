@@ -55,4 +55,4 @@ def step_tables(view: View) -> Section:
 
 def plain_sections(subject: Subject) -> list[Section]:
     view = subject.view
-    return [overview(subject), derivation(subject.explanation), step_tables(view)]
+    return [overview(subject), derivation(subject.explanation, subject.titles), step_tables(view)]

@@ -1,5 +1,6 @@
 """The scenarios of a sweep in a sentence and in a table."""
 
+from collections import Counter
 from functools import cached_property
 from typing import Any
 
@@ -14,15 +15,14 @@ from specneed.pipeline.schema.headline import Headline
 
 
 class Scenarios:
-    """A run's scenarios, each with its worst figure, which is its answer."""
+    """A run's scenarios, each with the figure that is its answer."""
 
     def __init__(self, wording: Wording, headline: Headline) -> None:
         self.run, self.wording, self.headline = wording.run, wording, headline
         self.figures = figures_of(self.run, headline)
         self.title, self.unit = wording.column(headline.value, headline.table), self.figures.unit
         self.answers: dict[str, Row] = {
-            name: max(reversed(rows), key=lambda row: headline.sign * row[headline.value])
-            for name, rows in self.figures.by_scenario.items()
+            name: row for name in self.figures.by_scenario if (row := self.figures.answer(name))
         }
         self.values: dict[str, float] = {
             name: row[headline.value] for name, row in self.answers.items()
@@ -54,12 +54,21 @@ class Scenarios:
         """What the scenario's answer is held against."""
         if not self.headline.limit or name not in self.answers:
             return None
-        found: Any = self.answers[name]
-        if self.headline.limit not in found:
-            found = View(self.run, name).settings
-        for part in self.headline.limit.split("."):
-            found = (found or {}).get(part)
+        row, key = self.answers[name], self.headline.limit
+        found = row[key] if key in row else self._setting(name, key)
         return None if found is None else float(found)
+
+    def _setting(self, name: str, key: str) -> Any:
+        found: Any = View(self.run, name).settings
+        for part in key.split("."):
+            found = (found or {}).get(part)
+        return found
+
+    @cached_property
+    def interval_title(self) -> str:
+        key = self.headline.confidence
+        levels = {(key and self._setting(name, key)) or 95 for name in self.answers}
+        return f"{levels.pop():g} % interval" if len(levels) == 1 else "Interval"
 
     def interval(self, row: Row) -> tuple[float, float] | None:
         ends = [row.get(name) for name in self.headline.interval]
@@ -80,9 +89,18 @@ class Scenarios:
         low, high = (joined(self.figure(self.answers[name]), self.unit) for name in (least, most))
         count, named = f"{len(self.values):,} scenarios", self.wording.named
         if low == high:
-            return f"{self.title} is {low} in all {count}."
+            return f"{self.title} is {low} in all {count}.{self._verdicts()}"
         ends = f"from {low} ({named(least)}) to {high} ({named(most)})"
-        return f"{self.title} ranges {ends} over {count}."
+        return f"{self.title} ranges {ends} over {count}.{self._verdicts()}"
+
+    def _verdicts(self) -> str:
+        """A random figure's ends say little without them."""
+        column = self.headline.verdict
+        counts = Counter(row[column] for row in self.answers.values() if row.get(column))
+        told = [
+            f"{self.wording.label(column, each)} in {count:,}" for each, count in counts.items()
+        ]
+        return f" The verdict is {', '.join(told)}." * bool(told)
 
     def _row(self, name: str) -> Row:
         row, limit, ends = self.answers[name], self.limit(name), self.interval(self.answers[name])
@@ -92,7 +110,7 @@ class Scenarios:
             **{key: self.wording.choice(key, v) for key, v in self.wording.swept[name].items()},
             **{key: row[key] for key in self.figures.keys},
             self.headline.value: self.figure(row, limit),
-            "95 % interval": ends and span(*ends),
+            self.interval_title: ends and span(*ends, self.unit).removesuffix(f" {self.unit}"),
             **{column: row.get(column) for column in (*self.headline.beside, decided)},
             # Where something else decides, a margin of the total could contradict it.
             "Margin": None if limit is None or decided else self.headline.sign * (limit - value),
@@ -108,7 +126,7 @@ class Scenarios:
         rows = [self._row(name) for name in names]
         headers = [name for name in rows[0] if any(row[name] not in (None, "") for row in rows)]
         units = dict(table_entry(self.run, self.headline.table)["units"])
-        units |= {"95 % interval": self.unit, "Margin": self.unit}
+        units |= {self.interval_title: self.unit, "Margin": self.unit}
         return Sheet(
             "The answer of each scenario",
             headers,

@@ -195,8 +195,9 @@ def _diff(wording: Wording) -> Iterator[Section]:
 def _verify(wording: Wording) -> Iterator[Section]:
     run = wording.run
     rows = sorted(rows_of(run, "result"), key=lambda row: row["confirmed"])
+    verdict = summary_of(run).sentence.partition(":")[0]
     if failed := sum(not row["confirmed"] for row in rows):
-        yield _answer(run, Tile("Refuted", "", f"{failed} of {len(rows)} checks fail", "bad"))
+        yield _answer(run, Tile(verdict, "", f"{failed} of {len(rows)} checks fail", "bad"))
     else:
         yield _answer(run, Tile("Confirmed", "", f"all {len(rows)} checks hold", "good"))
     caution = Text("This is the record of a past check. To rely on it, verify the run yourself.")
@@ -210,7 +211,7 @@ def _explain(wording: Wording) -> Iterator[Section]:
         [Part(*(row[name] for name in Part._fields)) for row in rows_of(run, "parts")],
     )
     yield _answer(run, figure_tile(explanation))
-    yield derivation(explanation)
+    yield derivation(explanation, wording)
 
 
 SECTIONS_OF_KIND: dict[str, Callable[[Wording], Iterator[Section]]] = {

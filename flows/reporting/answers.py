@@ -36,7 +36,8 @@ def answer_tiles(
     tile = Tile(earned(figure.value, figure.unit), figure.unit, capitalised(figure.quantity))
     if row:
         ends = scenarios.interval(row)
-        label = [scenarios.title, scenarios.place(row), ends and f"95 % interval {span(*ends)}"]
+        interval = ends and f"{scenarios.interval_title} {span(*ends, scenarios.unit)}"
+        label = [scenarios.title, scenarios.place(row), interval]
         value = scenarios.figure(row, scenarios.limit(name))
         tile = Tile(value, scenarios.unit, ", ".join(filter(None, label)))
     return [tile, *summary.tiles]

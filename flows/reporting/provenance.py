@@ -54,13 +54,15 @@ def _setting_rows(view: View, wording: Wording, sources: Mapping[str, str]) -> l
     defaults = setting_defaults(wording.method.settings)
 
     def source(key: str, value: object) -> str:
-        stated = (text for name, text in sources.items() if f"{key}.".startswith(f"{name}."))
+        covering = (name for name in sources if f"{key}.".startswith(f"{name}."))
+        if nearest := max(covering, key=len, default=""):
+            return sources[nearest]
         default = (
             wording.method.groups[key]
             if key in groups.keys() & wording.method.groups
             else defaults.get(key)
         )
-        return next(stated, "default" if value == default else _UNSTATED)
+        return "default" if value == default else _UNSTATED
 
     return [
         [wording.key(key), key, wording.choice(key, value), source(key, value)]

@@ -64,7 +64,9 @@ def _charts(scenarios: Scenarios) -> Iterator[Chart]:
     yield from against
     intervals = list(map(scenarios.interval, scenarios.answers.values()))
     if len(values) <= MOST_BARS and (not against or max(map(len, labels)) <= _LONGEST_NAME):
-        drawing = levels(labels, list(values.values()), axis, mark, intervals)
+        drawing = levels(
+            labels, list(values.values()), axis, mark, intervals, scenarios.interval_title
+        )
         yield Chart("The answer of each scenario", drawing)
     elif not against:
         ranked = {"": (range(1, len(values) + 1), sorted(values.values(), reverse=True))}

@@ -21,7 +21,7 @@ from specneed.pipeline.schema.titles import Titles, setting_defaults
         (23.0618, "dBi", "23.1 dBi"),
         (-12.3407, "dB", "-12.3 dB"),
         (-0.0312, "dB", "-0.03 dB"),
-        (-1e-15, "dB", "0.0 dB"),
+        (-1e-15, "dB", "0 dB"),
         (530.3123, "MHz", "530 MHz"),
         (1207.5, "kHz", "1207.5 kHz"),
         (123456.789, "kbit/s", "123457 kbit/s"),
