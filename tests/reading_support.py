@@ -5,9 +5,12 @@ import subprocess
 from typing import NamedTuple
 
 import pytest
+import yaml
 
+from specneed.pipeline.files.locating import find_input
 from specneed.pipeline.files.parsing.sources import Input, Source
 from specneed.pipeline.files.typed import read_chunks
+from specneed.pipeline.schema.errors import InputError
 from specneed.pipeline.schema.tables import Column, label, parameter_table
 from specneed.pipeline.schema.validation import Findings
 
@@ -35,6 +38,20 @@ def read(given, sheet="", **options):
     rows = [row for chunk in read_chunks(given, TABLE, found) for row in chunk.to_pylist()]
     values = [tuple(row[name] for name in TABLE.by_name) for row in rows]
     return Read(values, list(map(str, found.problems)), found.warnings)
+
+
+def read_stated(folder, table, stated, **files):
+    """As a study names it, in YAML. `t_csv="..."` writes t.csv. Gives (Read, accounts)."""
+    for name, text in files.items():
+        (folder / ".".join(name.rsplit("_", 1))).write_bytes(text.encode())
+    try:
+        given = find_input(table, yaml.safe_load(stated), folder)
+    except InputError as error:
+        return Read([], list(map(str, error.problems)), []), []
+    found = Findings(warnings=list(given.warnings))
+    rows = [row for chunk in read_chunks(given, table, found) for row in chunk.to_pylist()]
+    values = [tuple(row[name] for name in table.by_name) for row in rows]
+    return Read(values, list(map(str, found.problems)), found.warnings), found.accounts
 
 
 def read_text(folder, content, name="t.csv", **options):

@@ -1,6 +1,5 @@
 """`specneed export`: a run's results, intermediate tables and inputs as one workbook."""
 
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -8,25 +7,26 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from specneed.flows.exchange.answer_sheet import ANSWER, write_answer
 from specneed.pipeline.files.workbooks import writing
+from specneed.pipeline.files.workbooks.tables import exported_sheet
 from specneed.pipeline.files.workbooks.writing import HEADER_ROW, Book, writing_book
 from specneed.pipeline.files.yaml_files import read_yaml
-from specneed.pipeline.runs.inputs import STUDY_FILE
+from specneed.pipeline.runs.inputs import STUDY_FILE, accounts_in
 from specneed.pipeline.runs.stored import Run, record_of, table_entry, table_files, table_parts
 from specneed.pipeline.schema.errors import InputError
 from specneed.pipeline.schema.tables import FORMAT_VERSION, ROW, Column
-from specneed.pipeline.study.settings_sheet import cell_value, setting_rows
+from specneed.pipeline.study.settings_sheet import STUDY, cell_value, setting_rows
 
-_ABOUT, _STUDY = "about", "study"
-_MOST_NAME_CHARACTERS = 31
+_ABOUT = "about"
 
 
 def _sheet_names(run: Run) -> dict[str, str]:
     """A sheet's name for each table, the result first."""
     outputs = sorted(run.tables, key=lambda name: name != "result")
-    taken, names = {_ABOUT, _STUDY, "history"}, {}  # Excel reserves the last
+    taken, names = {ANSWER, _ABOUT, STUDY, "history"}, {}  # Excel reserves the last
     for table in [*outputs, *(f"inputs/{name}" for name in record_of(run)["inputs"])]:
-        stem = re.sub(r"[^\w-]", "_", table.replace("inputs/", "input_"))[:_MOST_NAME_CHARACTERS]
+        stem = exported_sheet(table)
         name = stem if stem.casefold() not in taken else f"{stem[:24]}_{len(taken)}"
         taken.add(name.casefold())
         names[table] = name
@@ -53,6 +53,7 @@ def _facts(run: Run, sheets: dict[str, str]) -> Iterator[tuple[str, Any]]:
     yield "overrides", " ".join(record.get("overrides", []))
     yield "specneed", record.get("versions", {}).get("specneed")
     yield "format_version", FORMAT_VERSION
+    yield from (("recipe", text) for text in accounts_in(record))
     yield from (("finding", text) for text in record.get("findings", []))
     yield from (("warning", text) for text in run.warnings)
     for each in record.get("scenarios", []):
@@ -105,14 +106,13 @@ def export_run(run: Run, path: Path, force: bool = False) -> list[str]:
         raise InputError(f"{path} exists; name a new file, or replace it with --force")
     sheets = _sheet_names(run)
     with writing_book(path) as book:
+        write_answer(book, run)
         facts = [(key, value) for key, value in _facts(run, sheets) if value]
         _write_pairs(book, _ABOUT, f"specneed run {run.id}", facts)
         if (run.folder / STUDY_FILE).is_file():
             content = read_yaml(run.folder / STUDY_FILE, str(run.folder / STUDY_FILE))
             rows = [(key, cell_value(value)) for key, value in setting_rows(content)]
-            _write_pairs(
-                book, _STUDY, "Every setting, and the edits that apply to the inputs", rows
-            )
+            _write_pairs(book, STUDY, "Every setting, and the edits that apply to the inputs", rows)
         for table, name in sheets.items():
             _write_table(book, run, table, name)
     return list(filter(None, (_too_long(run, table) for table in sheets)))

@@ -4,10 +4,10 @@ import datetime
 import math
 import secrets
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import xlsxwriter
 
@@ -30,14 +30,26 @@ _STYLES: dict[str, dict[str, Any]] = {
         "quote_prefix": True,
     },  # stays text when it is edited, too
     "wrapped": {"text_wrap": True, "valign": "top", "align": "left"},
+    "lead": {"text_wrap": True, "valign": "top", "bold": True, "font_size": 12},
+    "heading": {"bold": True, "bottom": 1, "text_wrap": True, "align": "right"},
     "time": {"num_format": "yyyy-mm-dd hh:mm:ss"},
 }
+_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")  # Okabe and Ito's
+_LABEL_LETTERS, _FIGURE_LETTERS, _FEWEST_FIGURES = 38, 15, 5
+_CHART_ROWS = 18
+
+
+class Plot(NamedTuple):
+    axis: str
+    ends_with_limit: bool  # the last series is a level that the others are held against
+    as_points: bool
 
 
 class Sheet:
     """Rows must be written from the top down."""
 
-    def __init__(self, sheet: Any, styles: dict[str, Any]) -> None:
+    def __init__(self, book: Any, sheet: Any, styles: dict[str, Any]) -> None:
+        self._book = book
         self._sheet = sheet
         self._styles = styles
         self._widths: Sequence[int] = ()
@@ -104,6 +116,69 @@ class Sheet:
                     row += 1
                     self.write_row(row, values)
 
+    def start_page(self, title: str, figures: int) -> None:
+        """A sheet to read and print, with that many columns of figures."""
+        self._widths = [_LABEL_LETTERS, *[_FIGURE_LETTERS] * max(figures, _FEWEST_FIGURES)]
+        for at, width in enumerate(self._widths):
+            self._sheet.set_column(at, at, width)
+        self._sheet.hide_gridlines(2)
+        self._sheet.fit_to_pages(1, 0)
+        self.write_row(0, [title], "title")
+
+    def write_paragraphs(self, row: int, texts: Sequence[str], style: str = "wrapped") -> int:
+        """Each across the page. Gives the next row."""
+        letters = int(sum(self._widths) * (0.85 if style == "lead" else 1))
+        for at, text in enumerate(texts, row):
+            self._sheet.set_row(at, 4 + 16 * min(len(textwrap.wrap(text[:4000], letters)), 24))
+            self._sheet.merge_range(at, 0, at, len(self._widths) - 1, "", self._styles[style])
+            self._write_text(at, 0, text, style)
+        return row + len(texts)
+
+    def write_plotted(
+        self, row: int, labels: Sequence[str], series: Mapping[str, Sequence[Any]], plot: Plot
+    ) -> int:
+        """A chart, and under it the cells that it is drawn from. Gives the next row."""
+        top, name = row + _CHART_ROWS + 1, self._sheet.name
+        chart = self._book.add_chart({"type": "line" if plot.as_points else "column"})
+        lines = chart if plot.as_points else self._book.add_chart({"type": "line"})
+        for at, (title, values) in enumerate(series.items(), 1):
+            is_limit = plot.ends_with_limit and at == len(series)
+            colour = "#1B1F24" if is_limit else _COLOURS[(at - 1) % len(_COLOURS)]
+            shape = {"type": "long_dash" if is_limit else "diamond", "size": 9}
+            look = {"fill": {"color": colour}, "border": {"color": colour}}
+            line = {"color": colour, "width": 1.25} if is_limit else {"none": True}
+            (lines if is_limit else chart).add_series(
+                {
+                    "name": [name, top, at],
+                    "categories": [name, top + 1, 0, top + len(labels), 0],
+                    "values": [name, top + 1, at, top + len(labels), at],
+                    # For programs that show a chart without reading its cells.
+                    "name_data": [title],
+                    "categories_data": list(labels),
+                    "values_data": ["" if each is None else each for each in values],
+                    **(
+                        {"line": line, "marker": shape | look}
+                        if is_limit or plot.as_points
+                        else look
+                    ),
+                }
+            )
+        if plot.ends_with_limit and not plot.as_points:
+            chart.combine(lines)
+        grid = {"visible": True, "line": {"color": "#E3E6EA"}}
+        chart.set_y_axis({"name": plot.axis.replace("!", "").lstrip("="), "major_gridlines": grid})
+        chart.set_x_axis({"label_position": "low"})
+        chart.set_title({"none": True})
+        chart.set_legend({"position": "bottom", "none": len(series) == 1})
+        chart.set_size({"width": 7 * sum(self._widths), "height": 20 * _CHART_ROWS})
+        self._sheet.insert_chart(row, 0, chart, {"description": plot.axis})
+        self._sheet.set_row(top, 15 * max(len(textwrap.wrap(t, _FIGURE_LETTERS)) for t in series))
+        self._sheet.write_blank(top, 0, None, self._styles["heading"])
+        self.write_row(top, [None, *series], "heading")
+        for at, cells in enumerate(zip(labels, *series.values(), strict=True), top + 1):
+            self.write_row(at, cells)
+        return top + 1 + len(labels)
+
     def offer(self, choices: Sequence[str], column: int, row: int | None = None) -> None:
         """A drop-down list for one cell, or for a whole column."""
         if choices and len(",".join(choices)) <= 255:  # the format allows no more
@@ -123,7 +198,7 @@ class Book:
         self._styles = {name: book.add_format(style) for name, style in _STYLES.items()}
 
     def add_sheet(self, name: str) -> Sheet:
-        return Sheet(self._book.add_worksheet(name), self._styles)
+        return Sheet(self._book, self._book.add_worksheet(name), self._styles)
 
 
 @contextmanager

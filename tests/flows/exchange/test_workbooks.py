@@ -250,13 +250,25 @@ def test_export_holds_every_table_of_a_sweep(cli, direct, tiny, tmp_path):
     run, path = direct(tiny, "set.ratgs.operators=1,2"), tmp_path / "out.xlsx"
     assert cli("export", "last", path)[0] == 0
     names = openpyxl.load_workbook(path).sheetnames
-    assert names[:3] == ["about", "study", "result"]
+    assert names[:4] == ["answer", "about", "study", "result"]
     assert {*run.tables, "input_market", "input_ratgs"} <= set(names)
     for table in ("result", "capacity"):
         pd.testing.assert_frame_equal(
             exported(path, table), run.table(table), check_dtype=False, rtol=1e-15
         )
     assert list(exported(path, "input_cells"))[-1] == "area_km2"
+
+
+def test_export_opens_on_the_answer_and_a_native_chart(cli, direct, tiny, tmp_path):
+    run = direct(tiny, "set.ratgs.operators=1,7", "available_mhz=500")
+    export(run, tmp_path / "out.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "out.xlsx").active
+    assert sheet.title == "answer" and f"{total_mhz(run)[1]:g} MHz" in sheet["A2"].value
+    [chart] = sheet._charts
+    drawn = [each.val.numRef for part in chart._charts for each in part.series]
+    cells = [[cell.value for [cell] in sheet[each.f.split("!")[1]]] for each in drawn]
+    cached = [[float(point.v) for point in each.numCache.pt] for each in drawn]
+    assert cells == cached == [total_mhz(run), [500, 500]]
 
 
 def test_export_of_an_analysis(tiny, tmp_path):
