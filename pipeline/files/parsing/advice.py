@@ -81,7 +81,8 @@ def likely_header(rows: Rows) -> tuple[list[int], int]:
     wide = wide or [at for at, count in enumerate(filled) if count]
     first = next((at for at in wide[1:] if has_figures(rows[at])), wide[0] + 1)
     above = [at for at in wide if at < first]
-    if filled[above[-1]] == max(filled[: first + 1]):  # it names every column
+    names_all = filled[above[-1]] == max(filled[: first + 1])
+    if names_all and not all(map(str.isdigit, rows[above[-1]])):
         above = above[-1:]
     return above, first
 

@@ -267,7 +267,7 @@ def test_multiples_in_a_header(tmp_path, header, people):
     assert rows == [("A", people, 2, None)]
 
 
-@pytest.mark.parametrize("header", ["area_mi2", "Area (acres)", "area_km", "area_km2_hundreds"])
+@pytest.mark.parametrize("header", ["area_mi2", "Area (ft²)", "area_km", "area_km2_hundreds"])
 def test_no_rename_across_units(tmp_path, header):
     [problem] = read(tmp_path, f"district,population,{header}\nA,1,2\n", "", DISTRICTS).problems
     assert "rename" not in problem and "must be converted" in problem
