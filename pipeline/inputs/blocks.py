@@ -9,7 +9,7 @@ from collections import Counter, deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -39,12 +39,6 @@ FEWEST_BYTES = 8 << 20  # of the average file
 
 class _NotPlainError(Exception):
     pass
-
-
-class _Block(NamedTuple):
-    entry: Entry
-    hashes: Any  # of its rows
-    was_cached: bool = False
 
 
 def suits_blocks(given: Input, table: Table) -> bool:
@@ -81,31 +75,30 @@ def _parse(body: Body, reading: Reading, data: bytes, first_row: int) -> tuple[A
 
 def _block(
     store: Store, context: str, body: Body, reading: Reading, data: bytes, first_row: int
-) -> _Block:
-    """A shelf of its own spares a search."""
+) -> tuple[Entry, bool]:
+    """Its entry, and whether that is new. A shelf of its own spares a search."""
     table, key = reading.table, digest_json([context, first_row, digest_bytes(data)])
     shelf = store.shelf(f"input-{table.name}", key)
     if entry := store.find(shelf, [key]).get(key):
-        with pq.ParquetFile(entry.tables["hashes"][()].pieces[0].source) as file:
-            return _Block(entry, file.read(use_threads=False), was_cached=True)
+        return entry, False
     rows, facts = _parse(body, reading, data, first_row)
     if rows is None:
-        return _Block(Entry({}), None)
+        return Entry({"rows": {}}), False
     with writing_pack(shelf) as pack:
-        rows, spans = SliceBuilder(table, None).cut(rows)
-        file = pack.write(
-            f"{reading.index:05}-{first_row:012}", rows, [start for _, start, _ in spans]
-        )
+        builder = SliceBuilder(table, None)
+        rows, spans = builder.cut(rows)
+        file = pack.write(f"{reading.index:05}-{first_row:012}", rows, [span[1] for span in spans])
         hashes = hashes_of(rows, table)
-        tables = {
-            "rows": {labels: Slice("", (Piece(file, *span),)) for labels, *span in spans},
-            "hashes": {(): Slice("", (Piece(pack.write("hashes", hashes, ()), 0, len(hashes)),))},
-        }
+        builder.take({labels: Piece(file, *span) for labels, *span in spans}, hashes)
+        slices = builder.slices()
+        slices |= {each: slices[each]._replace(digest="") for each in builder.with_repeated_keys()}
+        of_hashes = Slice("", (Piece(pack.write("hashes", hashes, ()), 0, len(hashes)),))
+        tables = {"rows": slices, "hashes": {(): of_hashes}}
         pack.entries[key] = Entry(tables, (("facts", json.dumps(facts)),))
-    return _Block(pack.entries[key], hashes)
+    return pack.entries[key], True
 
 
-def _blocks(store: Store, reading: Reading, cores: Cores) -> Iterator[_Block]:
+def _blocks(store: Store, reading: Reading, cores: Cores) -> Iterator[tuple[Entry, bool]]:
     """In the file's order. Only a few are in memory at once."""
     with open_bytes(reading.source) as file, ThreadPoolExecutor(cores.count) as pool:
         body, above, blocks = line_blocks(file, reading, LINES_PER_BLOCK)
@@ -113,7 +106,7 @@ def _blocks(store: Store, reading: Reading, cores: Cores) -> Iterator[_Block]:
             raise _NotPlainError
         known = [reading.index, reading.source.folder_keys, reading.given.options, body.delimiter]
         context = digest_json([reader_version(reading.table), digest_bytes(above), known])
-        waiting: deque[Future[_Block]] = deque()
+        waiting: deque[Future[tuple[Entry, bool]]] = deque()
         for number, data in enumerate(blocks):
             first_row = reading.layout.rows_above + 1 + number * LINES_PER_BLOCK
             waiting.append(pool.submit(_block, store, context, body, reading, data, first_row))
@@ -122,30 +115,44 @@ def _blocks(store: Store, reading: Reading, cores: Cores) -> Iterator[_Block]:
         yield from (each.result() for each in waiting)
 
 
+def _joined(
+    entries: list[Entry], given: Input, table: Table, found: Findings
+) -> dict[Labels, Slice]:
+    """A slice within one block is ready, unless it lacks its digest since its keys may repeat."""
+    spread = Counter(labels for entry in entries for labels in entry.tables["rows"])
+    builder, slices = SliceBuilder(table, None), dict[Labels, Slice]()
+    for entry in entries:
+        own = entry.tables["rows"]
+        slices |= own
+        if rest := {key: s.pieces[0] for key, s in own.items() if spread[key] > 1 or not s.digest}:
+            with pq.ParquetFile(entry.tables["hashes"][()].pieces[0].source) as file:
+                builder.take(rest, file.read(use_threads=False))
+    builder.check_keys(given, found)
+    return dict(sorted((slices | builder.slices()).items()))
+
+
 def read_blocks(
     store: Store, given: Input, table: Table, found: Findings, cores: Cores
 ) -> dict[Labels, Slice] | None:
     """None if the input is not plain; then `found` is as it was."""
-    own, builder, seen = Findings(), SliceBuilder(table, None), []
+    own, entries, seen = Findings(), [], []
     readings = [Reading(given, index, table, own) for index in range(len(given.sources))]
     try:
         for reading in readings:
             marks = set()
-            for entry, hashes, was_cached in _blocks(store, reading, cores):
-                if not was_cached:
+            for entry, is_new in _blocks(store, reading, cores):
+                if is_new:
                     cores.warm_up()
-                for _, facts in entry.notes:
-                    mark, in_block = json.loads(facts)
+                entries.append(entry)
+                reading.kept += sum(each.rows for each in entry.tables["rows"].values())
+                for mark, in_block in (json.loads(facts) for _, facts in entry.notes):
                     marks.add(mark)
                     seen.append(Seen(*in_block))
-                    pieces = {key: each.pieces[0] for key, each in entry.tables["rows"].items()}
-                    builder.take(pieces, hashes)
-                    reading.kept += len(hashes)
             if len(marks - {None}) > 1:
                 return None
     except (_NotPlainError, InputError, UnicodeError, pa.ArrowInvalid):
         return None
-    builder.check_keys(given, own)
+    slices = _joined(entries, given, table, own)
     conclude(readings, seen, own)
     found.add(own)
-    return builder.slices()
+    return slices

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -95,12 +95,16 @@ class SliceBuilder:
         unread = any(problem.column in self._table.keys for problem in found.problems)
         return not unread and not self._table.derived
 
-    def check_keys(self, given: Input, found: Findings) -> None:
-        """Only the slices in which two keys have one hash are read."""
+    def with_repeated_keys(self) -> Iterator[Labels]:
+        """Or with two keys of one hash."""
         for labels, parts in self._key_hashes.items():
-            hashes, pieces = np.sort(np.concatenate(parts)), self._pieces[labels]
-            if not (hashes[1:] == hashes[:-1]).any():
-                continue
+            hashes = np.sort(np.concatenate(parts))
+            if (hashes[1:] == hashes[:-1]).any():
+                yield labels
+
+    def check_keys(self, given: Input, found: Findings) -> None:
+        for labels in self.with_repeated_keys():
+            pieces = self._pieces[labels]
             if pack := self._pack:  # it does not have its final name yet
                 pieces = [p._replace(source=str(pack.folder / Path(p.source).name)) for p in pieces]
             rows = read_slices([Slice("", tuple(pieces))], input_schema(self._table))

@@ -54,7 +54,7 @@ def _value(key: str, cell: Cell) -> Any:
         raise ValueError(cell.fault)
     refuse_interpolation(text)
     parts = key.split(".")
-    if key == "title" or "sources" in parts:
+    if key == "title" or "sources" in parts[:-1]:
         return json.loads(text) if re.fullmatch(r'"[^"\\]*"', text) else text
     if text[0] in "[{\"'":
         return parse_yaml(f"value: {text}", "")["value"]

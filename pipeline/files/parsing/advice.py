@@ -37,6 +37,8 @@ def _is_slip(header: str, column: Column) -> bool:
 
 def nearest(column: Column, headers: Sequence[str]) -> str:
     near = [header for header in headers if nearly(header, column.name)]
+    if not near and not column.optional:  # such as `Area (acres)`
+        near = [each for each in headers if words_of(each)[:1] == words_of(column.name)[:1]]
     return (difflib.get_close_matches(column.name, near, 1, 0) or near or [""])[0]
 
 

@@ -82,6 +82,9 @@ def first_mark(columns: Iterable[Any], row_numbers: Any, presumes_point: bool) -
     """What the first telling cell in these columns of text shows."""
     best: tuple[int, Mark, str] | None = None
     for cells in columns:
+        data = bytes(cells.buffers()[2] or b"")
+        if b"." not in data and b"," not in data:
+            continue
         cells = cells[: best[0]] if best else cells
         # Nearly every file tells at once, so the whole column is searched only if it must be.
         for part in (cells[:100], cells):

@@ -62,6 +62,8 @@ FORMS = {
     "another decimal mark in a later block": TEXT.replace(",5", ".5", 20),
     "a late mark": TEXT.replace(",5", "", 140).replace("i3;3", "i3;1.234"),
     "a duplicate in another block": TEXT + LINES[0],
+    "a slice within a block": TEXT + "own;x;5\nown;y;5\n",
+    "a duplicate within a block": TEXT + "own;x;5\n" * 2,
     "a fault": TEXT.replace("i99;99", "i99;-99"),
     "a footnote": TEXT + "\nSource: invented;;\n",
     "a total": TEXT + "Total;x;5\n",
