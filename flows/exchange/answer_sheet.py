@@ -1,10 +1,14 @@
 """The sheet that an exported workbook opens on: the answer, and a native chart."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from specneed.flows.audit.explaining import explanation_of
 from specneed.flows.presenting.scenarios import Scenarios
 from specneed.flows.presenting.sheets import result_sheet
+from specneed.flows.presenting.trace import summed
+from specneed.flows.presenting.view import View
 from specneed.flows.reporting.answers import analysis_sheet, scenarios_of, summary_of, wording_of
 from specneed.pipeline.files.workbooks.writing import Book, Plot
 from specneed.pipeline.runs.stored import Run, record_of
@@ -13,8 +17,8 @@ from specneed.pipeline.schema.titles import capitalised, with_unit
 ANSWER = "answer"
 _MOST_ROWS = 40
 _MOST_LINES = 30
-# Of an analysis, the first of these that it has; else the columns in its first figure's unit.
-_TELLING_COLUMNS = (("swing",), ("p5", "p50", "p95"), ("change",))
+# Of an analysis. Without these, it shows the columns in its first figure's unit.
+_TELLING_COLUMNS = re.compile(r"(swing|p5|p50|p95|change)(_.*)?")
 
 
 class _Figures(NamedTuple):
@@ -39,6 +43,12 @@ def _of_scenario(scenarios: Scenarios, name: str) -> _Figures:
         series[f"{end} end of the 95 % interval"] = [row.get(column) for row in rows]
     limits = [row.get(headline.limit, scenarios.limit(name)) for row in rows]
     labels = [capitalised(scenarios.place(row)) or "Answer" for row in rows]
+    if limits == [None] and len(series) == 1 and not scenarios.unit.startswith("dB"):
+        explanation = explanation_of(View(scenarios.run, name))  # one bar would say nothing
+        if len(parts := summed(explanation.parts)) > 1:
+            labels = [capitalised(wording.label("term", each)) for each in parts]
+            values = {scenarios.title: list(parts.values())}
+            return _Figures(labels, values, scenarios.title, explanation.lines[0].unit)
     return _with_limits(scenarios, labels, series, limits)
 
 
@@ -59,12 +69,12 @@ def _of_analysis(run: Run) -> _Figures:
         for name, values in columns.items()
         if name not in sheet.keys and any(isinstance(each, float) for each in values)
     ]
-    alike = tuple(name for name in numbers if strips[name].unit == strips[numbers[0]].unit)
-    shown = next(names for names in (*_TELLING_COLUMNS, alike) if {*names} <= {*numbers})
+    shown = list(filter(_TELLING_COLUMNS.fullmatch, numbers)) or numbers
+    shown = [name for name in shown if strips[name].unit == strips[shown[0]].unit]
     keys = [strips[name].cells for name in sheet.keys if name in strips]
     labels = [", ".join(filter(None, each)) for each in zip(*keys, strict=True)]
     series: dict[str, Sequence[Any]] = {strips[name].title: columns[name] for name in shown}
-    title = next(iter(series)) if len(series) == 1 else sheet.caption
+    title = next(iter(series)) if len(series) == 1 else "Result"
     unit = strips[shown[0]].unit if shown else ""
     return _Figures(labels or ["Answer"] * len(sheet.rows), series, title, unit)
 

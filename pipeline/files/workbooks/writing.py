@@ -138,6 +138,10 @@ class Sheet:
         self, row: int, labels: Sequence[str], series: Mapping[str, Sequence[Any]], plot: Plot
     ) -> int:
         """A chart, and under it the cells that it is drawn from. Gives the next row."""
+        series = {
+            title: [each if each is not None and math.isfinite(each) else None for each in values]
+            for title, values in series.items()
+        }
         top, name = row + _CHART_ROWS + 1, self._sheet.name
         chart = self._book.add_chart({"type": "line" if plot.as_points else "column"})
         lines = chart if plot.as_points else self._book.add_chart({"type": "line"})
@@ -166,7 +170,11 @@ class Sheet:
         if plot.ends_with_limit and not plot.as_points:
             chart.combine(lines)
         grid = {"visible": True, "line": {"color": "#E3E6EA"}}
-        chart.set_y_axis({"name": plot.axis.replace("!", "").lstrip("="), "major_gridlines": grid})
+        drawn = [each for values in series.values() for each in values if each is not None]
+        chart.set_y_axis(
+            {"min": None if plot.as_points or min(drawn, default=0) < 0 else 0}
+            | {"name": plot.axis.replace("!", "").lstrip("="), "major_gridlines": grid}
+        )
         chart.set_x_axis({"label_position": "low"})
         chart.set_title({"none": True})
         chart.set_legend({"position": "bottom", "none": len(series) == 1})
@@ -175,8 +183,12 @@ class Sheet:
         self._sheet.set_row(top, 15 * max(len(textwrap.wrap(t, _FIGURE_LETTERS)) for t in series))
         self._sheet.write_blank(top, 0, None, self._styles["heading"])
         self.write_row(top, [None, *series], "heading")
-        for at, cells in enumerate(zip(labels, *series.values(), strict=True), top + 1):
-            self.write_row(at, cells)
+        looks = [self._book.add_format({"num_format": _digits(v)}) for v in series.values()]
+        for at, (label, *figures) in enumerate(zip(labels, *series.values(), strict=True), top + 1):
+            self.write_row(at, [label])
+            for column, (figure, look) in enumerate(zip(figures, looks, strict=True), 1):
+                if figure is not None:
+                    self._sheet.write_number(at, column, figure, look)
         return top + 1 + len(labels)
 
     def offer(self, choices: Sequence[str], column: int, row: int | None = None) -> None:
@@ -185,6 +197,14 @@ class Sheet:
             first, last = (HEADER_ROW + 1, SHEET_ROWS - 1) if row is None else (row, row)
             rule = {"validate": "list", "source": list(choices), "error_type": "warning"}
             self._sheet.data_validation(first, column, last, column, rule)
+
+
+def _digits(values: Sequence[float | None]) -> str:
+    """A number format that shows up to four digits of the largest. The cells keep all."""
+    given = [each for each in values if each]
+    most = max(3 - math.floor(math.log10(max(map(abs, given), default=1))), 0)
+    exact = (n for n in range(most) if all(round(each, n) == each for each in given))
+    return f"{0:.{min(next(exact, most), 20)}f}"
 
 
 def _note(column: Column) -> str:
