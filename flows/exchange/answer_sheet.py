@@ -1,7 +1,7 @@
 """The sheet that an exported workbook opens on: the answer, and a native chart."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from specneed.flows.audit.explaining import explanation_of
@@ -23,7 +23,7 @@ _TELLING_COLUMNS = re.compile(r"(swing|p5|p50|p95|change)(_.*)?")
 
 class _Figures(NamedTuple):
     labels: Sequence[str]
-    series: dict[str, Sequence[Any]]  # by their titles
+    series: Mapping[str, Sequence[Any]]  # by their titles
     title: str
     unit: str
     limit: str = ""  # the series that the others are held against

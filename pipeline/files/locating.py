@@ -65,30 +65,43 @@ def _fits(parts: Sequence[str], pattern: Sequence[str]) -> bool:
     )
 
 
+def _in_folder(name: PurePosixPath, folder: Path, warnings: list[str]) -> list[str]:
+    found = _files_under(resolved(folder / name), True, _SKIPPED)
+    by_kind = ([each for each in found if each.lower().endswith(kind)] for kind in _KINDS)
+    if not (files := next(filter(None, by_kind), [])):
+        return []
+    others = sorted({*found} - {*files})
+    if left := [n for n in others if Path(n).suffix.lower() in (*SUFFIXES, *_OTHER_TABLES)]:
+        more = f" and {len(left) - _MOST_FILES_NAMED} more" * (len(left) > _MOST_FILES_NAMED)
+        warnings.append(
+            f"{name}: left out {', '.join(left[:_MOST_FILES_NAMED])}{more}, since a folder is"
+            f" read for one kind of file, here {Path(files[0]).suffix.lower()}; to read"
+            f" several kinds, write a list such as [{name}/**/*.parquet, {name}/**/*.csv]"
+        )
+    return files
+
+
 def _expanded(name: str, folder: Path, warnings: list[str]) -> tuple[PurePosixPath, list[str]]:
     """The folder that a name or a pattern starts from, and the files under it."""
     given = PurePosixPath(name)
     if (folder / name).is_dir():
-        found = _files_under(resolved(folder / name), True, _SKIPPED)
-        by_kind = ([each for each in found if each.lower().endswith(kind)] for kind in _KINDS)
-        if not (files := next(filter(None, by_kind), [])):
+        if not (files := _in_folder(given, folder, warnings)):
             raise InputError(f"the folder {name} holds none of {', '.join(SUFFIXES)}")
-        others = sorted({*found} - {*files})
-        if left := [n for n in others if Path(n).suffix.lower() in (*SUFFIXES, *_OTHER_TABLES)]:
-            more = f" and {len(left) - _MOST_FILES_NAMED} more" * (len(left) > _MOST_FILES_NAMED)
-            warnings.append(
-                f"{name}: left out {', '.join(left[:_MOST_FILES_NAMED])}{more}, since a folder is"
-                f" read for one kind of file, here {Path(files[0]).suffix.lower()}; to read"
-                f" several kinds, write a list such as [{given}/**/*.parquet, {given}/**/*.csv]"
-            )
         return given, files
     if not (folder / name).exists() and glob.escape(name) != name:
         fixed = next(at for at, part in enumerate(given.parts) if glob.escape(part) != part)
         root, pattern = PurePosixPath(*given.parts[:fixed]), given.parts[fixed:]
         skipped = [start for start in _SKIPPED if not any(p.startswith(start) for p in pattern)]
         found = _files_under(resolved(folder / root), len(pattern) > 1 or "**" in pattern, skipped)
-        if files := [each for each in found if _fits(each.split("/"), pattern)]:
-            return root, files
+        matched = {each for each in found if _fits(each.split("/"), pattern)}
+        # A name such as july.parquet may be that of a folder, as Dask and Spark write them.
+        folders = () if pattern[-1] == "**" else (folder / root).glob("/".join(pattern))
+        for inner in (each.relative_to(folder / root) for each in folders if each.is_dir()):
+            if not any(part.startswith(tuple(skipped)) for part in inner.parts):
+                parts = _in_folder(root / inner.as_posix(), folder, warnings)
+                matched |= {f"{inner.as_posix()}/{each}" for each in parts}
+        if matched:
+            return root, sorted(matched)
     return given.parent, [given.name]
 
 
@@ -124,10 +137,10 @@ def _with_sheet(source: Source, table: Table, warnings: list[str]) -> Source:
         if source.sheet:
             raise InputError(f"{source.name} is not a workbook; remove `sheet`")
         return source
-    from specneed.pipeline.files.workbooks.tables import pick_sheet
+    from specneed.pipeline.files.workbooks.tables import choose_sheet
 
     try:
-        sheet, doubt = pick_sheet(source, table)
+        sheet, doubt = choose_sheet(source, table)
     except InputError as error:
         raise InputError(Problem(each.cause, source.name) for each in error.problems) from None
     warnings += [f"{source.name}: {doubt}"] if doubt else []
@@ -147,7 +160,7 @@ def _recipe(part: Mapping[str, Any], table: Table) -> Recipe:
 
 def _sources(part: Mapping[str, Any], at: _Statement, warnings: list[str]) -> Iterator[Source]:
     recipe, sheet = _recipe(part, at.table), part.get("sheet")
-    names = part["file"] if isinstance(part.get("file"), list) else [part.get("file")]
+    names: list[Any] = part["file"] if isinstance(part.get("file"), list) else [part.get("file")]
     if not names or not all(isinstance(name, str) and name for name in names):
         raise InputError("give a file name, a list of them, or `file:`")
     for written in names:

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from specneed.pipeline.files.parsing.cells import is_text
+from specneed.pipeline.files.parsing.cells import folded_label, is_text
 from specneed.pipeline.files.parsing.chunks import OUTSIDE, Mask, RawChunk, Reading, is_note
 from specneed.pipeline.files.parsing.headers import NUMBER, Heading
 from specneed.pipeline.files.parsing.layouts import YEAR
@@ -20,7 +20,7 @@ from specneed.pipeline.schema.tables import Fault
 
 _MOST_VALUES_REMEMBERED = 5000
 # Eurostat's flags, which it writes in this order. `bn` would be billions.
-_FLAGS = r"(?:\s+(?:b?c?d?e?f?i?|c?d?e?f?i?n)p?r?s?u?z?(?:[@|][A-Z])?|\s*\([a-z]\)|\*+)"
+_FLAGS = r"(?:[\s\x{a0}]+(?:b?c?d?e?f?i?|c?d?e?f?i?n)p?r?s?u?z?(?:[@|][A-Z])?|\s*\([a-z]\)|\*+)"
 _FLAGGED = rf"^\s*(.*\d){_FLAGS}\s*$"
 _MISSING = r"^\s*(|\.{1,3}|…|:\s*[a-z]{0,3}([@|][A-Z])?|(?i:n/?a|n\.a\.))\s*$"
 _PLAIN_NUMBER = re.compile(r"[-+]?(0|[1-9]\d*)(\.\d+)?")
@@ -253,6 +253,12 @@ def review_selection(readings: Sequence[Reading]) -> None:
             if is_empty:
                 raise InputError(first.at(cause))
             first.warn(cause)
+        wanted = {folded_label(as_cell(each)).rstrip(".,;") for each in values}
+        alike = [text for text in met if folded_label(text).rstrip(".,;") in wanted]
+        for text in [t for t in alike if not any(_equals(t, each) for each in values)][:1]:
+            first.warn(
+                f"where: left out the rows with {condition.column} {text!r}; if they count, list that too"
+            )
     if is_empty and first.left_out:
         reasons = "; ".join(f"{count:,} {reason}" for reason, count in first.left_out.items())
         raise InputError(first.at(f"no row matches the recipe; it leaves out {reasons}"))

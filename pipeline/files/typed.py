@@ -66,7 +66,7 @@ def _combined(kind: str, terms: list[Any], name: str) -> Converted:
     if kind == "spans":
         is_empty = np.isnan(values[::2]) & np.isnan(values[1::2])
         values = np.where(is_empty & ~is_empty.all(0), 0, values[1::2] - values[::2])
-        faults.append(Fault((values < 0).any(0), name, "a span ends before it starts"))
+        faults.append(Fault(np.asarray((values < 0).any(0)), name, "a span ends before it starts"))
     # 959.9 - 953.1 is not quite 6.8.
     total = [float(f"{each:.12g}") for each in values.sum(0)]
     return pa.array(total, pa.float64(), from_pandas=True), faults

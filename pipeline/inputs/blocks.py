@@ -115,7 +115,7 @@ def _blocks(store: Store, reading: Reading, cores: Cores) -> Iterator[tuple[Entr
         yield from (each.result() for each in waiting)
 
 
-def _joined(
+def _slices_of(
     entries: list[Entry], given: Input, table: Table, found: Findings
 ) -> dict[Labels, Slice]:
     """A slice within one block is ready, unless it lacks its digest since its keys may repeat."""
@@ -152,7 +152,7 @@ def read_blocks(
                 return None
     except (_NotPlainError, InputError, UnicodeError, pa.ArrowInvalid):
         return None
-    slices = _joined(entries, given, table, own)
+    slices = _slices_of(entries, given, table, own)
     conclude(readings, seen, own)
     found.add(own)
     return slices

@@ -14,8 +14,7 @@ from specneed.pipeline.files.parsing.sources import Input, Source
 from specneed.pipeline.files.typed import input_schema, read_chunks
 from specneed.pipeline.inputs.blocks import read_blocks, suits_blocks
 from specneed.pipeline.inputs.cores import Cores
-from specneed.pipeline.inputs.ingest_slices import SliceBuilder as SliceBuilder
-from specneed.pipeline.inputs.ingest_slices import reader_version
+from specneed.pipeline.inputs.ingest_slices import SliceBuilder, reader_version
 from specneed.pipeline.inputs.parameters import Parameters
 from specneed.pipeline.schema.errors import Problem
 from specneed.pipeline.schema.tables import BUCKET, Table
@@ -158,6 +157,3 @@ def read_input(
         found.problems.append(given.locate("has no rows; add some", None, "", None))
     found.warnings += given.warnings
     return data
-
-
-ingest = _streamed

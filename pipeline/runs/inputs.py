@@ -1,7 +1,7 @@
 """Keeps a run's inputs, and a study file that runs them again without anything else."""
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -40,15 +40,14 @@ def _original(folder: Path, account: Account, copies: dict[str, str] | None) -> 
     return entry
 
 
-def accounts_in(record: Mapping[str, Any]) -> list[str]:
+def accounts_in(record: Mapping[str, Any]) -> Iterator[str]:
     """What a run's recipes kept and left out."""
-    return [
-        str(Account(entry["table"], Source(each["name"], sheet=each["sheet"]), *tally))
-        for entry in record["inputs"].values()
-        for each in entry["originals"]
-        if each.get("recipe")
-        for tally in [(each["kept"], each["left_out"])]
-    ]
+    for entry in record["inputs"].values():
+        for each in (original for original in entry["originals"] if "recipe" in original):
+            source = Source(each["name"], sheet=each["sheet"])
+            yield str(
+                Account(entry["table"], source, each.get("kept", 0), each.get("left_out", {}))
+            )
 
 
 def _resolved(scenario: Scenario, paths: Mapping[tuple[str, Input], str]) -> dict[str, Any]:

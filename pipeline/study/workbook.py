@@ -79,7 +79,7 @@ def _study(path: Path, name: str, find_method: Callable[[str], Method]) -> Study
         raise InputError("inputs: write the settings as inputs.TABLE")
     for named in _named_sheets(content, path.name):
         sheets.pop(named, None)
-    problems, unseen = [], {}
+    problems, unseen = [], dict[str, str]()
     for table in method.inputs:
         sheet, stated = sheets.pop(folded(table.name), ""), inputs.get(table.name, {})
         if not sheet or (may_be_left_out(table, method) and not has_rows(book, sheet, table)):

@@ -52,9 +52,10 @@ def year_in(header: str) -> int | None:
 def headings_of(headers: Sequence[str]) -> list[Heading]:
     """Eurostat's first header, `unit,geo\\TIME_PERIOD`, also stands for `unit` and `geo`."""
     headings = [Heading(position, header.strip()) for position, header in enumerate(headers)]
-    codes, slash, period = (headers[0] if headers else "").partition("\\")
-    if slash and period.casefold().startswith("time"):
-        headings += [Heading(0, name.strip(), part=at) for at, name in enumerate(codes.split(","))]
+    for at, header in enumerate(headers):
+        if "\\time" in header.casefold():
+            codes = header.partition("\\")[0].split(",")
+            headings += [Heading(at, name.strip(), part=part) for part, name in enumerate(codes)]
     return headings
 
 

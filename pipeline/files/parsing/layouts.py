@@ -245,8 +245,8 @@ class _Finder:
             raise InputError(f"{needs} {', '.join(missing or table.by_name)}. {advice()}")
         for column in sorted(lacking, key=lambda column: column.optional):
             if picks and column.name not in declined and (header := nearest(column, unknown)):
-                cause = f"{header!r} is not read as {column.name}; under `columns`, give"
-                layout.warnings.append(Problem(f"{cause} {column.name} that header, or null"))
+                doubt = f"{header!r} is not read as {column.name}; under `columns`, give"
+                layout.warnings.append(Problem(f"{doubt} {column.name} that header, or null"))
             elif not picks:
                 is_unexplained = unknown and not nearest(column, unknown)
                 cause = absent(column, unknown)

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from specneed.pipeline.files.parsing.chunks import OUTSIDE, RawChunk, Reading, is_note
-from specneed.pipeline.files.parsing.headers import MOST_ROWS_ABOVE_HEADER
+from specneed.pipeline.files.parsing.headers import MOST_ROWS_ABOVE_HEADER, headings_of
 from specneed.pipeline.files.parsing.layouts import best_header
 from specneed.pipeline.files.text.encodings import find_encoding
 from specneed.pipeline.files.text.streams import open_bytes
@@ -84,7 +84,7 @@ class Body:
         first = _first_rows(lines, self.delimiter)
         reading.take_header([row for row, _ in first])
         layout = reading.layout
-        is_eurostat = any("\\time" in text.casefold() for text in layout.header[:1])
+        is_eurostat = len(headings_of(layout.header)) > len(layout.header)
         reading.presumes_point = self.delimiter == "," or is_eurostat
         self.lines_above = first[layout.rows_above - 1][1] if layout.rows_above else 0
         self._positions = layout.positions
@@ -197,7 +197,7 @@ def line_blocks(
         parts, lacking = [], count
         while data := data or file.read(_BYTES_PER_READ):
             ends = np.frombuffer(data, np.uint8) == ord("\n")
-            if (found := np.count_nonzero(ends)) < lacking:
+            if (found := int(np.count_nonzero(ends))) < lacking:
                 if not found and len(data) == _BYTES_PER_READ:
                     raise InputError("has a line beyond the limit")
                 parts.append(data)

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from itertools import chain, islice
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -39,7 +38,7 @@ def _fitting(source: Source, table: Table, names: list[str]) -> list[str]:
     return [name for name, count in zip(names, counts, strict=True) if count > needed]
 
 
-def pick_sheet(source: Source, table: Table) -> tuple[str, str]:
+def choose_sheet(source: Source, table: Table) -> tuple[str, str]:
     """The sheet that is stated, else the one named as the table, else the only one that fits.
 
     A visible sheet beats a hidden one. Gives a warning too, if one of them is hidden.
@@ -95,7 +94,7 @@ def _chunk(rows: list[tuple[int, list[Cell]]], reading: Reading) -> RawChunk:
 
 def sheet_chunks(reading: Reading) -> Iterator[RawChunk]:
     source = reading.source
-    sheet = source.sheet or pick_sheet(source, reading.table)[0]
+    sheet = source.sheet or choose_sheet(source, reading.table)[0]
     rows = sheet_rows(source, sheet)
     top, texts = top_rows(rows)
     reading.presumes_point = False
@@ -106,7 +105,3 @@ def sheet_chunks(reading: Reading) -> Iterator[RawChunk]:
     numbered = enumerate(chain(top[above:], rows), above + 1)
     while batch := list(islice(numbered, _ROWS_PER_CHUNK)):
         yield _chunk(batch, reading)
-
-
-def choose_sheet(path: Any, table: Table, stated: str) -> str:
-    return pick_sheet(Source(path.name, path, stated), table)[0]

@@ -76,6 +76,13 @@ def test_folders_and_patterns_reach_every_file(read, write, tmp_path, kind):
     assert "named twice" in read(f"[m, m/x.{kind}]")[0]
 
 
+def test_a_pattern_takes_the_folders_that_it_names(read, write):
+    write("m/june.parquet", FRAME[:1])
+    write("m/july.parquet/part.0.parquet", FRAME[1:])
+    write("m/_old.parquet/part.0.parquet", FRAME)
+    assert read("m/*.parquet") == read("m/**/*.parquet") == read("m/**") == (ROWS, [], [])
+
+
 def test_a_folder_names_the_tables_that_it_leaves_out(read, write):
     write("m/a.parquet", FRAME[:2])
     write("m/b.csv", FRAME[2:])

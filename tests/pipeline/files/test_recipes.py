@@ -51,7 +51,7 @@ DATABANK = (
 )
 EUROSTAT = (
     "freq,unit,geo\\TIME_PERIOD\t2021 \t2022 \t2023 \n"
-    "A,EB,EU27_2020\t100 e\t: \t120 \nA,EB,RU\t6.125 bep\t: c\t8.0 p\nA,PC,RU\t1 \t2 \t3 \n"
+    "A,EB,EU27_2020\t100 e\t: \t120 \nA,EB,RU\t6.125 bep\t: c\t8.0\xa0p\nA,PC,RU\t1 \t2 \t3 \n"
 )
 ITU = "columns: {year: dataYear, eb_per_year: dataValue}"
 ACROSS = "years_across: eb_per_year"
@@ -150,6 +150,12 @@ def test_a_list_of_recipes_and_other_units(tmp_path):
 def test_mistakes(tmp_path, text, recipe, said):
     [problem] = read(tmp_path, text, recipe).problems
     assert said in problem
+
+
+def test_a_row_that_nearly_matches_is_named(tmp_path):
+    text = LONG.replace('"RUR","8"', '"Rur.","8"')
+    rows, _, [warning] = read(tmp_path, text, f"where: {{entityIso: RUR}}, {ITU}")
+    assert rows == SERIES[:1] and "left out the rows with entityIso 'Rur.'" in warning
 
 
 def test_a_listed_value_that_no_row_has(tmp_path):
