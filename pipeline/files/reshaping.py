@@ -257,7 +257,7 @@ def review_selection(readings: Sequence[Reading]) -> None:
         alike = [text for text in met if folded_label(text).rstrip(".,;") in wanted]
         for text in [t for t in alike if not any(_equals(t, each) for each in values)][:1]:
             first.warn(
-                f"where: left out the rows with {condition.column} {text!r}; if they count, list that too"
+                f"where: left out the rows with {condition.column} {text!r}; list it if it counts"
             )
     if is_empty and first.left_out:
         reasons = "; ".join(f"{count:,} {reason}" for reason, count in first.left_out.items())

@@ -64,12 +64,16 @@ def test_init_and_run(cli, direct, tmp_path):
 
 def test_sheets_have_units_notes_and_lists(study):
     sheet = openpyxl.load_workbook(study)["cells"]
-    assert (sheet["E2"].value, sheet["E3"].value) == (
+    assert (sheet["F2"].value, sheet["F3"].value) == (
         "Area of a cell or sector, A [km²]",
         "area_km2",
     )
     lists = {str(each.sqref)[0]: each.formula1 for each in sheet.data_validations.dataValidation}
-    assert lists == {"C": '"dense_urban,suburban,rural"', "D": '"macro,micro,pico,hotspot"'}
+    assert lists == {
+        "C": '"dense_urban,suburban,rural"',
+        "D": '"macro,micro,pico,hotspot"',
+        "E": '"ratg1,ratg2"',
+    }
     assert sheet.column_dimensions["A"].number_format == "@"
 
 
@@ -97,11 +101,11 @@ def test_settings_take_edits_percent_cells_and_scenarios(study):
     ("change", "said"),
     [
         (
-            lambda book: book["cells"].cell(5, 5, -1),
+            lambda book: book["cells"].cell(5, 6, -1),
             "sheet cells, row 5, column area_km2, value '-1'",
         ),
         (
-            lambda book: book["cells"].cell(5, 5, "=E4*2"),
+            lambda book: book["cells"].cell(5, 6, "=E4*2"),
             "'=E4*2': the formula has no stored value",
         ),
         (lambda book: book["settings"].append(["fsu_margin", "=1+1"]), "no stored value"),

@@ -24,7 +24,7 @@ ROWS = sorted(FRAME.itertuples(index=False, name=None))
 def read(tmp_path):
     def read(stated, table=TABLE):
         rows, problems, warnings = read_stated(tmp_path, table, stated)[0]
-        return (sorted(rows), problems, warnings) if not problems else problems
+        return problems or (sorted(rows), problems, warnings)
 
     return read
 
@@ -107,7 +107,8 @@ def test_parts_with_different_columns_are_refused(read, write):
     write("m/a.csv", FRAME[:2])
     write("m/b.csv", FRAME[2:].drop(columns="region"))
     assert read("m") == [
-        "m/b.csv, column region: lacks this column, which m/a.csv has; give all parts the same columns"
+        "m/b.csv, column region: lacks this column, which m/a.csv has;"
+        " give all parts the same columns"
     ]
 
 
