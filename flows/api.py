@@ -20,14 +20,14 @@ class Computing(TypedDict, total=False):
     direct: bool
     workspace: PathLike | None
     workers: int | None
-    cluster: str | None
+    cluster: Any  # a Dask Client, a cluster or its scheduler's address
 
 
 def _engine(
     direct: bool = False,
     workspace: PathLike | None = None,
     workers: int | None = None,
-    cluster: str | None = None,
+    cluster: Any = None,
 ) -> "Engine":
     from specneed.pipeline.orchestration.engine import Engine
 

@@ -4,16 +4,16 @@ from contextlib import chdir
 from pathlib import Path
 
 from prefect import flow
-from prefect.runtime import flow_run
 
 from specneed.flows.studies.opening import load_study
 from specneed.flows.studies.running import run_loaded
 from specneed.pipeline.cache.workspace import Workspace
 from specneed.pipeline.orchestration.engine import Engine
-from specneed.pipeline.orchestration.tracking import publishing_result
+from specneed.pipeline.orchestration.prefect_flow import PrefectTracker
+from specneed.pipeline.orchestration.schedules import FLOW_NAME
 
 
-@flow(name="specneed-scheduled")
+@flow(name=FLOW_NAME)
 def scheduled_run(
     study: str,
     overrides: list[str],
@@ -26,5 +26,5 @@ def scheduled_run(
     with chdir(folder if Path(folder).is_dir() else Path.cwd()):
         loaded = load_study(study, overrides)
     engine = Engine(Workspace(workspace), workers=workers, cluster=cluster)
-    engine.flow_run_id = str(flow_run.get_id())
-    return publishing_result(lambda: run_loaded(loaded, engine)).id
+    tracker = PrefectTracker(engine.workspace.prefect_home() / "storage")
+    return engine.tracked(tracker, lambda: run_loaded(loaded, engine)).id

@@ -5,7 +5,7 @@ import click
 from specneed.flows.cli import options
 from specneed.flows.cli.output import say, write
 from specneed.flows.presenting.formatting import size, text_table
-from specneed.pipeline.cache.workspace import Workspace
+from specneed.pipeline.cache.workspace import HISTORY_DAYS, Workspace
 from specneed.pipeline.runs.stored import run_folders
 
 
@@ -17,7 +17,8 @@ def cache() -> None:
 @cache.command()
 @options.workspace
 def info(workspace: Workspace) -> None:
-    """Show the space that each step's cached results take."""
+    """Show the space that each step's cached results take, and the runs and Prefect's history."""
+    from specneed.pipeline.orchestration.database import count_flow_runs
     from specneed.pipeline.runs.housekeeping import cached_packs, folder_bytes
 
     by_step: dict[str, list[int]] = {}
@@ -29,6 +30,12 @@ def info(workspace: Workspace) -> None:
     write(f"Cache: {size(sum(map(sum, by_step.values())))} in {workspace.cache}")
     stored = run_folders(workspace)
     write(f"Runs: {len(stored):,}, {size(sum(map(folder_bytes, stored)))} in {workspace.runs}")
+    home = workspace.prefect
+    history_bytes = folder_bytes(home) - folder_bytes(home / "ui")
+    write(
+        f"Prefect's history: {count_flow_runs(home / 'prefect.db') or 0:,} flow runs,"
+        f" {size(history_bytes)} in {home}; each is kept for {HISTORY_DAYS} days"
+    )
 
 
 @cache.command()

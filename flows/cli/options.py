@@ -1,15 +1,22 @@
 """Arguments and options that several commands share."""
 
+import logging
+import os
 import re
+import sys
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import wraps
+from pathlib import Path
 from typing import Any
 
 import click
 
 from specneed.pipeline.cache.workspace import Workspace
+from specneed.pipeline.schema.errors import InputError
 
 Command = Callable[..., Any]
+_KEEP_SERVER = "10min"
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 workspace = click.option(
@@ -33,6 +40,41 @@ def study(command: Command) -> Command:
     return click.argument("study")(overrides(command))
 
 
+def _silence_dask() -> None:
+    """It logs tracebacks of what our own message tells."""
+    import distributed  # noqa: F401 (it sets its loggers up as it is imported)
+
+    for name in ("distributed", "distributed.client", "tornado", "asyncio"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+        logging.getLogger(name).handlers[:] = [logging.NullHandler()]
+
+
+def _run_by_script() -> bool:
+    """A shell script, or make, hands its own terminal on to its commands."""
+    import psutil
+
+    with suppress(psutil.Error, OSError, ValueError):
+        parent = psutil.Process(os.getppid())
+        program, *words = parent.cmdline()
+        if Path(program).stem in ("sh", "bash", "dash", "ksh", "zsh", "fish"):
+            return any(not word.startswith("-") for word in words) and not any(
+                word in ("-c", "-i", "--init-file", "--rcfile") for word in words
+            )
+        return parent.name() == "make"
+    return False
+
+
+def _keep_server_s() -> float:
+    """For how long an idle server stays. Only someone at a terminal gets one."""
+    setting = os.environ.get("SPECNEED_KEEP_SERVER") or _KEEP_SERVER
+    try:
+        seconds = DURATION.convert(setting, None, None)
+    except click.BadParameter as error:
+        raise InputError(f"SPECNEED_KEEP_SERVER={setting}: {error.message}, or 0") from None
+    at_terminal = sys.stderr.isatty() and (os.isatty(0) or sys.stdout.isatty())
+    return seconds if at_terminal and not os.environ.get("CI") and not _run_by_script() else 0
+
+
 def engine(command: Command) -> Command:
     """The options that say how to compute, passed on as one `engine`."""
 
@@ -48,8 +90,12 @@ def engine(command: Command) -> Command:
             import pyarrow
 
             pyarrow.set_cpu_count(chosen["workers"])
+        if chosen["cluster"]:
+            _silence_dask()
+        keep_server_s = 0 if chosen["direct"] else _keep_server_s()
         with TerminalProgress() as progress:
-            return command(engine=Engine(**chosen, progress=progress), **arguments)
+            engine = Engine(**chosen, progress=progress, keep_server_s=keep_server_s)
+            return command(engine=engine, **arguments)
 
     return direct(workspace(workers(cluster(with_engine))))
 

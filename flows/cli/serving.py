@@ -1,6 +1,7 @@
 """The commands `serve` and `schedule`."""
 
 import re
+from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 from zoneinfo import available_timezones
@@ -20,18 +21,21 @@ _LONGEST_INTERVAL = timedelta(days=3660)
 @click.command()
 @click.option("--host", default="127.0.0.1", show_default=True, help="Address to listen on.")
 @click.option("--port", default=4200, type=click.IntRange(0, 65535), help="Default 4200; 0 is any.")
+@click.option("--stop", is_flag=True, help="End this workspace's server instead.")
 @options.workspace
-def serve(host: str, port: int, workspace: Workspace) -> None:
+def serve(host: str, port: int, stop: bool, workspace: Workspace) -> None:
     """Start a Prefect server with its UI, and run the schedules.
 
     With PREFECT_API_URL set, it runs this workspace's schedules on that server instead.
     """
     from specneed.pipeline.orchestration import serving
 
-    try:
+    if stop:
+        say("Stopped." if serving.stop(workspace) else f"No server is up in {workspace.folder}.")
+        return
+    with suppress(KeyboardInterrupt):
         serving.serve(workspace, host, port, say)
-    except KeyboardInterrupt:
-        say("Stopped.")
+    say("Stopped.")
 
 
 @click.group()
@@ -74,13 +78,16 @@ def add(
 ) -> None:
     """Check a study and schedule it. Each run reads its files anew."""
     from specneed.flows.studies.running import check_study
-    from specneed.pipeline.orchestration.servers import check_cron, prefect_api, served_url
+    from specneed.pipeline.orchestration.servers import served_url
+    from specneed.pipeline.orchestration.serving import as_prefects_client, schedules_of
 
     when = _checked_time(cron, interval, timezone)
     if name is not None and not re.fullmatch(r"\w[\w .-]*", name):
         raise InputError("--name takes letters, digits, spaces, dots and hyphens")
-    if cron is not None:
-        check_cron(workspace, cron)
+    with as_prefects_client(workspace):
+        from specneed.pipeline.orchestration.timetables import checked_timetable, next_times
+
+        timetable = checked_timetable(when, timezone)
     checked = check_study(study, overrides)
     warn(checked.warnings)
     path = Path(study).resolve()
@@ -91,13 +98,12 @@ def add(
         "workspace": str(workspace.folder),
         **computing,
     }
-    with prefect_api(workspace, say):
-        from specneed.flows.scheduled import scheduled_run
-        from specneed.pipeline.orchestration.schedules import add_schedule
-
-        stem = path.parent.name if path.stem == "study" and path.is_file() else path.stem
-        name = add_schedule(workspace, scheduled_run, parameters, name, stem, when, timezone)
-    write(f"Added the schedule {name}.")
+    stem = path.parent.name if path.stem == "study" and path.is_file() else path.stem
+    with schedules_of(workspace, say) as schedules:
+        name = schedules.add(parameters, name, stem, timetable)
+    write(f"Added the schedule {name}. Its next three times ({timezone}):")
+    for time in next_times(timetable):
+        write(f"  {time:%a %Y-%m-%d %H:%M:%S}".removesuffix(":00"))
     if not served_url(workspace):
         warn(["nothing is serving this schedule; it fires only while `specneed serve` is running"])
 
@@ -107,14 +113,12 @@ def add(
 @options.workspace
 def list_(as_json: bool, workspace: Workspace) -> None:
     """List this workspace's schedules."""
-    from specneed.pipeline.orchestration.servers import prefect_api
+    from specneed.pipeline.orchestration.serving import schedules_of
 
     rows = []
     if workspace.work_pool_file.exists():
-        with prefect_api(workspace, say):
-            from specneed.pipeline.orchestration.schedules import list_schedules
-
-            rows = list_schedules(workspace)
+        with schedules_of(workspace, say) as schedules:
+            rows = schedules.rows()
     if as_json:
         write_json({"schedules": rows})
     elif rows:
@@ -129,12 +133,10 @@ def list_(as_json: bool, workspace: Workspace) -> None:
 @options.workspace
 def remove(name: str, workspace: Workspace) -> None:
     """Remove a schedule. Its stored runs stay."""
-    from specneed.pipeline.orchestration.servers import prefect_api
+    from specneed.pipeline.orchestration.serving import schedules_of
 
-    with prefect_api(workspace, say):
-        from specneed.pipeline.orchestration.schedules import remove_schedule
-
-        remove_schedule(workspace, name)
+    with schedules_of(workspace, say) as schedules:
+        schedules.remove(name)
     write(f"Removed the schedule {name}.")
 
 

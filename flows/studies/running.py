@@ -3,18 +3,26 @@
 import tempfile
 import time
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
+import pyarrow as pa
 
 from specneed.flows.studies import StudyLike
 from specneed.flows.studies.opening import load_study
 from specneed.pipeline.cache.store import Store
 from specneed.pipeline.compute.computation import Computation, refuse_failed
+from specneed.pipeline.compute.runner import Member
 from specneed.pipeline.inputs.cores import Cores, usable_cores
+from specneed.pipeline.inputs.loading import chunks_of
 from specneed.pipeline.orchestration.engine import Engine
 from specneed.pipeline.runs.stored import Run
 from specneed.pipeline.runs.writer import add_outputs, describe, drafting_run
 from specneed.pipeline.schema.errors import SweepError
+from specneed.pipeline.schema.frames import to_frame
 from specneed.pipeline.study.scenarios import Study
 
 
@@ -34,21 +42,53 @@ def run_study(
     return run_loaded(load_study(study, overrides, frames), engine)
 
 
+def _read(member: Member, table: str) -> pd.DataFrame:
+    data = member.tables[table]
+    return to_frame(pa.concat_tables(chunks_of(data)), data.table)
+
+
+def _refined(done: Computation, engine: Engine) -> Computation | None:
+    """The next round, if the method wants a surer answer for any scenario."""
+    study, changed = done.study, {}
+    for member in done.succeeded:
+        scenario, refine = member.scenario, study.method.refine
+        if refinement := refine and refine(scenario.settings, partial(_read, member)):
+            engine.progress.say(": ".join(filter(None, [member.label, refinement.progress])))
+            if refinement.changes:
+                settings = scenario.settings.model_copy(update=refinement.changes)
+                changed[scenario] = replace(scenario, settings=settings)
+    scenarios = tuple(changed.get(each, each) for each in study.scenarios)
+    return engine.checked(replace(study, scenarios=scenarios)) if changed else None
+
+
+def _store(done: Computation, engine: Engine, started: float) -> Run:
+    if not done.succeeded:
+        refuse_failed(done.members)
+    with drafting_run(engine.workspace, "run", done.study.method.name) as draft:
+        add_outputs(draft, done, engine.workers)
+        describe(draft, done, engine.provenance(started))
+    if failures := done.failures():
+        raise SweepError(draft.run, failures, not any(member.error for member in done.members))
+    return draft.run
+
+
 def run_loaded(loaded: Study, engine: Engine) -> Run:
     started = time.perf_counter()
+    next_round = lru_cache(1)(partial(_refined, engine=engine))
     with engine.working():
-        computation = engine.checked(loaded)
+        first = engine.checked(loaded)
+        # Past the rounds that are cached, to see whether a flow is needed.
+        while (
+            loaded.method.refine and engine.is_cached(first.runner) and (more := next_round(first))
+        ):
+            first = more
 
         def compute_and_store() -> Run:
+            computation = first
             engine.compute(computation.runner)
-            if not computation.succeeded:
-                refuse_failed(computation.members)
-            with drafting_run(engine.workspace, "run", loaded.method.name) as draft:
-                add_outputs(draft, computation, engine.workers)
-                describe(draft, computation, engine.provenance(started))
-            if failures := computation.failures():
-                bad_input = not any(member.error for member in computation.members)
-                raise SweepError(draft.run, failures, bad_input)
-            return draft.run
+            while more := next_round(computation):
+                computation = more
+                engine.compute(computation.runner)
+            return _store(computation, engine, started)
 
-        return engine.as_flow(loaded, compute_and_store, computation.runner)
+        return engine.as_flow(loaded, compute_and_store, first.runner)

@@ -1,6 +1,7 @@
 """The folder that holds runs, the cache and Prefect's home."""
 
 import os
+import re
 import secrets
 import time
 from collections.abc import Iterator
@@ -10,11 +11,27 @@ from pathlib import Path
 from specneed.pipeline.schema.errors import InputError, is_disk_full
 
 PathLike = str | os.PathLike[str]
+HISTORY_DAYS = 30  # for which our Prefect servers keep a flow run
+_MARK = ".specneed"
+_LEASE = re.compile(r"(\d{19})-[0-9a-f]{8}\.lock")
 
 
 def resolved(path: PathLike) -> Path:
     """Before Python 3.13, `Path.resolve` raises RuntimeError for a loop of links."""
     return Path(os.path.realpath(path))
+
+
+def _is_free_or_ours(home: Path) -> bool:
+    try:
+        names = {path.name for path in home.iterdir()}
+    except OSError:
+        return not os.path.lexists(home)
+    # Version 0.1.0 left no mark. Its servers wrote `ready` and a log, and with a user's server
+    # it kept only a few files here.
+    unmarked = names - {"storage"} if "work-pool" in names else names
+    if unmarked <= {"work-pool", "serve.lock", "serve.json"}:
+        return True
+    return _MARK in names or {"ready", "server.log"} <= names
 
 
 class Workspace:
@@ -24,9 +41,26 @@ class Workspace:
             raise InputError(f"the workspace {self.folder} is a file; name a folder")
         self.runs = self.folder / "runs"
         self.cache = self.folder / "cache"
-        self.prefect = self.folder / "prefect"
-        self.work_pool_file = self.prefect / "work-pool"  # exists once anything was scheduled
         self._leases = self.folder / "running"
+
+    @property
+    def prefect(self) -> Path:
+        """Prefect's home. A folder `prefect` may be the user's own, and is then left alone."""
+        usual, other = self.folder / "prefect", self.folder / "prefect-specneed"
+        return usual if not other.exists() and _is_free_or_ours(usual) else other
+
+    @property
+    def work_pool_file(self) -> Path:
+        """Exists once anything was scheduled."""
+        return self.prefect / "work-pool"
+
+    def prefect_home(self) -> Path:
+        """`prefect`, made and marked as ours."""
+        home = self.prefect
+        with self.writing():
+            home.mkdir(parents=True, exist_ok=True)
+            (home / _MARK).touch()
+        return home
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -60,7 +94,9 @@ class Workspace:
         from filelock import FileLock, Timeout
 
         for path in sorted(self._leases.glob("*.lock")):
-            started = int(path.name.partition("-")[0]) / 1e9
+            if not (lease := _LEASE.fullmatch(path.name)):
+                continue
+            started = int(lease[1]) / 1e9
             try:
                 with FileLock(path, timeout=0):
                     pass

@@ -1,15 +1,31 @@
 """The cores that reading and checking may use."""
 
-import os
+import importlib.util
+import sys
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from pathlib import Path
+from types import ModuleType
+
+
+def _dask_system() -> ModuleType:
+    """Its file is loaded alone, since a cached run must not wait for the import of Dask."""
+    if "dask" in sys.modules:
+        return importlib.import_module("dask.system")
+    package = importlib.util.find_spec("dask")
+    assert package and package.origin
+    path = Path(package.origin).with_name("system.py")
+    spec = importlib.util.spec_from_file_location("dask.system", path)
+    assert spec and spec.loader
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
 
 
 def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """By Dask's count, which knows the process's affinity and a container's quota."""
+    return int(_dask_system().cpu_count())
 
 
 class Cores:

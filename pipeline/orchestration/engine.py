@@ -1,22 +1,46 @@
 """How a study is computed: in which workspace, on which workers, and with Prefect or directly."""
 
+import json
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from specneed.pipeline.cache.store import UNFINISHED, Store
 from specneed.pipeline.cache.workspace import Workspace
+from specneed.pipeline.compute.cluster import Cluster
 from specneed.pipeline.compute.computation import Computation
 from specneed.pipeline.compute.executors import Executor, import_dask, open_executor
 from specneed.pipeline.compute.partition import Partition, Receipt
 from specneed.pipeline.compute.progress import Progress
-from specneed.pipeline.compute.runner import Runner
+from specneed.pipeline.compute.runner import Runner, StepRun
 from specneed.pipeline.inputs.cores import Cores, usable_cores
+from specneed.pipeline.orchestration.tracking import (
+    Heading,
+    Outcome,
+    RemoteTracker,
+    StepTask,
+    Tracker,
+    in_users_flow,
+)
 from specneed.pipeline.runs.stored import Run
-from specneed.pipeline.schema.errors import InputError
+from specneed.pipeline.schema.errors import InputError, SweepError
 from specneed.pipeline.study.scenarios import Study
+
+if TYPE_CHECKING:
+    from specneed.pipeline.orchestration.servers import Access
+
+_MOST_ARTIFACT_ROWS = 1_000
+
+
+def _publish(run: Run, tracker: Tracker) -> None:
+    result = run.result
+    shown = result.head(_MOST_ARTIFACT_ROWS)
+    rows = json.loads(shown.to_json(orient="records", double_precision=15, date_format="iso"))
+    description = f"Result of run {run.id}: {len(shown)} of {len(result)} rows"
+    tracker.publish(f"{run.method}-result".replace("_", "-"), description, rows)
 
 
 class Engine:
@@ -25,28 +49,34 @@ class Engine:
         workspace: Workspace,
         direct: bool = False,
         workers: int | None = None,
-        cluster: str | None = None,
+        cluster: Cluster | None = None,
         progress: Progress | None = None,
+        keep_server_s: float = 0,
     ) -> None:
+        """A server that is started for a run stays until it has been idle for `keep_server_s`."""
         if workers is not None and workers < 1:
             raise InputError("workers must be at least 1")
         self.workspace = workspace
         self.store = Store(workspace.cache)
         self.workers = workers or usable_cores()
         self.progress = progress or Progress()
-        self.flow_run_id: str | None = None  # set while a Prefect flow runs
+        self._tracker: Tracker | None = None  # set while a Prefect flow runs
         self._server_workspace = workspace
         self._direct = direct
         self._cluster = cluster
+        self._keep_server_s = keep_server_s
         self._resources = ExitStack()
         self._executor: Executor | None = None
+        self._access: Access | None = None
 
     @contextmanager
     def working(self) -> Iterator[None]:
         """All use of the cache goes inside, so that `cache prune` spares it."""
-        with self.workspace.lease(), self._resources:
-            yield
-        self._executor = None
+        try:
+            with self.workspace.lease(), self._resources:
+                yield
+        finally:
+            self._executor = self._access = None
 
     @contextmanager
     def in_scratch_workspace(self) -> Iterator["Engine"]:
@@ -55,15 +85,25 @@ class Engine:
             self.workspace.runs.mkdir(exist_ok=True)
             with TemporaryDirectory(prefix=UNFINISHED, dir=self.workspace.runs) as folder:
                 options = (self._direct, self.workers, self._cluster, self.progress)
-                scratch = Engine(Workspace(folder), *options)
+                scratch = Engine(Workspace(folder), *options, self._keep_server_s)
                 scratch._server_workspace = self.workspace
                 yield scratch
 
     def checked(self, study: Study) -> Computation:
         """Read and check a study that is about to be computed."""
+        needs_server = not (self._direct or self._tracker or in_users_flow())
+        if needs_server and not any(self.workspace.cache.glob(f"{study.method.name}-*")):
+            self._reach_server()  # nothing can be cached, so it may as well start now
         warm_ups = [step.warm_up for step in study.method.steps if step.warm_up]
         with Cores(self.workers, [import_dask, *warm_ups]) as cores:
             return Computation(study, self.store, cores)
+
+    def _reach_server(self) -> "Access":
+        from specneed.pipeline.orchestration.servers import Access
+
+        if self._access is None:
+            self._access = self._resources.enter_context(Access(self._server_workspace))
+        return self._access
 
     def _connect(self) -> Executor:
         if self._executor is None:
@@ -74,35 +114,95 @@ class Engine:
     def execute(self, partitions: Sequence[Partition], done: Callable[[Receipt], None]) -> None:
         self._connect()(partitions, done)
 
+    def is_cached(self, runner: Runner) -> bool:
+        """Whether every step is. Those up to the first with work to do are finished."""
+        return runner.run(self.execute, self.progress, cached_only=True)
+
+    def _finish(self, step_run: StepRun) -> Outcome:
+        step_run.finish(self.execute, self.progress)
+        return Outcome(step_run.reference(), step_run.summary()["failed"])
+
     def compute(self, runner: Runner) -> None:
         """Finish every step; inside a flow, as one Prefect task each."""
-        if self.flow_run_id is None:
+        if self._tracker is None:
             runner.run(self.execute, self.progress)
-        else:
-            from specneed.pipeline.orchestration.tracking import run_tasks
+            return
+        for index, step in enumerate(runner.steps):
+            step_run = runner.prepare(index)
+            inputs = [step.qualified(name) for name in step.inputs]
+            outputs = [step.qualified(table.name) for table in step.outputs]
+            task = StepTask(
+                step.name, step.equations, step_run.key, step_run.cached, inputs, outputs
+            )
+            self._tracker.task(task, partial(self._finish, step_run))
 
-            run_tasks(runner, self.execute, self.progress)
+    def tracked(self, tracker: Tracker, work: Callable[[], Run]) -> Run:
+        """Do `work` in a flow run. The UI shows its result, also if a sweep failed in part."""
+        self._tracker = tracker
+        try:
+            run = work()
+        except SweepError as error:
+            _publish(error.run, tracker)
+            raise
+        finally:
+            self._tracker = None
+        _publish(run, tracker)
+        return run
 
     def as_flow(self, study: Study, work: Callable[[], Run], runner: Runner | None = None) -> Run:
-        """Do `work` as a Prefect flow, unless it is direct or all of `runner` is cached."""
-        if self._direct or self.flow_run_id:
+        """Do `work` as a Prefect flow, unless it is direct.
+
+        No server is looked for if all of `runner` is cached.
+        """
+        if self._direct or self._tracker:
             return work()
-        if runner and runner.run(self.execute, self.progress, cached_only=True):
+        stored: list[Run] = []
+
+        def in_flow(tracker: Tracker) -> str:
+            stored.append(self.tracked(tracker, work))
+            return stored[0].id
+
+        method = study.method
+        heading = Heading(method.name, method.title, study.file.name, list(study.overrides))
+        if in_users_flow():
+            from specneed.pipeline.orchestration.prefect_flow import run_flow
+
+            run_flow(heading, self._server_workspace.prefect_home() / "storage", in_flow)
+        elif runner and self.is_cached(runner):
             return work()
-        self._connect()  # a cluster that is down should not cost the wait for a server
-        from specneed.pipeline.orchestration.servers import prefect_api
+        else:
+            with self._server() as connection:
+                RemoteTracker(connection, heading).run(in_flow)
+        return stored[0]
 
-        with prefect_api(self._server_workspace, self.progress.say):
-            from specneed.pipeline.orchestration.tracking import run_flow
+    @contextmanager
+    def _server(self) -> Iterator[Any]:
+        """A connection, for one flow."""
+        from specneed.pipeline.orchestration.servers import STARTING
 
-            def tracked(flow_run_id: str) -> Run:
-                self.flow_run_id = flow_run_id
-                try:
-                    return work()
-                finally:
-                    self.flow_run_id = None
+        with self._reach_server() as access:
+            self._access = None
+            self._connect()  # a cluster that is down should not cost the wait for a server
+            if access.started:
+                if access.is_new_server:
+                    hint = " To skip this wait, keep `specneed serve` running, or use --direct."
+                    self.progress.say(STARTING + ("" if self._keep_server_s else hint))
+                import_dask()  # while we wait anyway
+            try:
+                yield access.wait()[1]
+            except (InputError, SweepError):  # the next try comes soon
+                self._keep(access)
+                raise
+            self._keep(access)
 
-            return run_flow(study, tracked)
+    def _keep(self, access: "Access") -> None:
+        idle_s = self._keep_server_s
+        if idle_s and access.is_new_server and access.started and access.started.keep(idle_s):
+            self.progress.say(
+                f"The Prefect server stays up for later runs, until idle for {idle_s / 60:g}"
+                " minutes. `specneed serve --stop` ends it; SPECNEED_KEEP_SERVER=0 turns this off."
+            )
 
     def provenance(self, started: float) -> dict[str, Any]:
-        return {"seconds": round(time.perf_counter() - started, 3), "flow_run": self.flow_run_id}
+        flow_run = self._tracker and self._tracker.flow_run_id
+        return {"seconds": round(time.perf_counter() - started, 3), "flow_run": flow_run}

@@ -1,71 +1,193 @@
-"""Finds or starts the Prefect server that a flow reports to."""
+"""Finds, starts and stops the processes in which Prefect runs. Prefect is not imported here."""
 
-import importlib
+import hashlib
 import json
-import os
-import subprocess
-import sys
+import logging
+import secrets
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, chdir, contextmanager
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
 from importlib.metadata import version
-from importlib.resources import files
 from pathlib import Path
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-import httpx
 from filelock import FileLock, Timeout
 
 from specneed.pipeline.cache.workspace import Workspace
-from specneed.pipeline.schema.errors import InputError, OperationError
+from specneed.pipeline.orchestration.processes import (
+    LOOPBACK,
+    end_child,
+    prefect_environment,
+    start_child,
+    users_url,
+)
+from specneed.pipeline.schema.errors import OperationError
 
-LOOPBACK = "127.0.0.1"
+if TYPE_CHECKING:
+    import psutil
+    from websockets.sync.client import ClientConnection
+
+# A full server has the UI and fires schedules, an embedded one only takes runs, and a relay
+# reports them to a server elsewhere.
+Kind = Literal["full", "embedded", "relay"]
+TRACKING_PATH = "/specneed/tracking"
+STARTING = "Starting a Prefect server, which takes some seconds."
 _ANSWER_TIMEOUT_S = 5
 _START_TIMEOUT_S = 300
 _STOP_TIMEOUT_S = 15
-# Prefect takes settings, some of which run code, from files in the current folder and its home.
-# Both may lie in a stranger's study, so it is shown a folder of ours that has no such files.
-_NO_SETTINGS = Path(str(files("specneed.data")))
-# Studies are confidential, and both Prefect's client and its server report usage by default.
-_PRIVATE = {
-    "DO_NOT_TRACK": "1",
-    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
-    "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
-}
 
 
-def prefect_environment(workspace: Workspace) -> dict[str, str]:
-    """What Prefect must find in the environment when it is imported."""
-    bypassed = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
-    return {
-        **_PRIVATE,
-        "PREFECT_HOME": str(workspace.prefect),
-        "PREFECT_PROFILES_PATH": str(_NO_SETTINGS / "profiles.toml"),
-        "PREFECT_LOGGING_SETTINGS_PATH": str(_NO_SETTINGS / "logging.yml"),
-        "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",
-        "no_proxy": ",".join(filter(None, [bypassed, LOOPBACK])),
-    }
+class Card(NamedTuple):
+    """How to reach a process. It keeps this in a file that only its owner can read, and ends
+    when that file is removed."""
+
+    url: str
+    secret: str
+    pid: int
+    kind: Kind
+    version: str
+    shared: bool = False  # whether other runs may use it
+
+    @property
+    def api_url(self) -> str:
+        return f"{self.url}/api"
 
 
-@contextmanager
-def _environment(values: Mapping[str, str]) -> Iterator[None]:
-    before = {name: os.environ.get(name) for name in values}
-    os.environ.update(values)
+def code_version() -> str:
+    """Of all that runs in a server."""
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    code = hashlib.sha256(b"".join(sources)).hexdigest()[:12]
+    return f"specneed {version('specneed')} {code}, Prefect {version('prefect')}"
+
+
+def connect(card: Card, timeout_s: float = _ANSWER_TIMEOUT_S) -> "ClientConnection | None":
+    """None if it does not answer. A server does not end while a connection is open."""
+    from websockets.exceptions import WebSocketException
+    from websockets.sync import client
+
     try:
-        with chdir(_NO_SETTINGS):
-            yield
-    finally:
-        for name, value in before.items():
-            if value is None:
-                os.environ.pop(name, None)
-            else:
-                os.environ[name] = value
+        return client.connect(
+            f"ws{card.url.removeprefix('http')}{TRACKING_PATH}",
+            additional_headers={"Authorization": card.secret},
+            proxy=None,
+            open_timeout=timeout_s,
+            close_timeout=1,
+            ping_interval=None,  # a step may keep this process too busy to answer
+            logger=logging.Logger(__name__, logging.CRITICAL),  # it would log the secret
+        )
+    except (OSError, WebSocketException):
+        return None
+
+
+class Server:
+    """A child process, which starts in the background. It ends with the block, unless kept."""
+
+    def __init__(
+        self,
+        workspace: Workspace,
+        kind: Kind,
+        relay_to: str | None = None,
+        address: tuple[str, int] = (LOOPBACK, 0),
+        password: str = "",
+    ) -> None:
+        self.kind = kind
+        self._address = address
+        self.log = workspace.prefect_home() / "server.log"
+        self._file = workspace.prefect / f"server-{secrets.token_hex(8)}.json"
+        environment = prefect_environment(workspace, relay_to)
+        if password:
+            environment["PREFECT_SERVER_API_AUTH_STRING"] = password
+        arguments = [kind, *address, self._file]
+        self.process = start_child("server_process", arguments, environment, self.log)
+        self._kept = False
+
+    def __enter__(self) -> "Server":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if not self._kept:
+            try:
+                end_child(self.process, _STOP_TIMEOUT_S)
+            finally:
+                self._file.unlink(missing_ok=True)
+
+    def wait(self) -> tuple[Card, "ClientConnection"]:
+        """Until it is up."""
+        assert self.process.stdout
+        answer = self.process.stdout.readline().strip()
+        if answer and not answer.startswith("{"):
+            raise OperationError("cannot listen on {} port {}: {}".format(*self._address, answer))
+        if answer:
+            card = Card(**json.loads(answer))
+            if connection := connect(card, _START_TIMEOUT_S):
+                return card, connection
+        raise OperationError(f"the Prefect server did not start; see {self.log}, or use --direct")
+
+    def keep(self, idle_s: float) -> bool:
+        """Leave it to later runs, until it has been idle for so long. False if it has ended."""
+        assert self.process.stdin and self.process.stdout
+        with suppress(OSError):
+            with self.process.stdin:
+                self.process.stdin.write(str(idle_s))
+            self._kept = bool(self.process.stdout.readline())  # once its card says so
+        return self._kept
+
+
+def _process_of(file: Path, card: Card) -> "psutil.Process | None":
+    """A process id is used again once its process has ended."""
+    import psutil
+
+    with suppress(psutil.Error, TypeError, ValueError):
+        process = psutil.Process(card.pid)
+        if str(file) in process.cmdline():
+            return process
+    return None
+
+
+def _shared(workspace: Workspace) -> Iterator[tuple[Path, Card, "psutil.Process"]]:
+    """The living servers that any run may use. What dead ones left is removed."""
+    for file in workspace.prefect.glob(f"server-{'[0-9a-f]' * 16}.json"):
+        try:
+            card = Card(**json.loads(file.read_bytes()))
+        except OSError:
+            continue  # another user's
+        except (ValueError, TypeError):
+            file.unlink(missing_ok=True)
+            continue
+        if card.shared and (process := _process_of(file, card)):
+            yield file, card, process
+        elif card.shared:
+            file.unlink(missing_ok=True)
+
+
+def _join_shared(workspace: Workspace) -> tuple[Card, "ClientConnection"] | None:
+    for file, card, process in _shared(workspace):
+        frozen = process.status() == "stopped"
+        if not frozen and card.version == code_version() and (connection := connect(card)):
+            return card, connection
+        if card.kind == "embedded":
+            file.unlink(missing_ok=True)
+            if frozen:
+                process.kill()
+    return None
+
+
+def stop_kept_servers(workspace: Workspace) -> int:
+    """Gives their number. One that tracks a run ends after it, and is not waited for so long."""
+    kept = [each for each in _shared(workspace) if each[1].kind == "embedded"]
+    deadline = time.monotonic() + _STOP_TIMEOUT_S
+    for file, card, process in kept:
+        file.unlink(missing_ok=True)
+        if process.status() == "stopped":
+            process.kill()
+        while _process_of(file, card) and time.monotonic() < deadline:
+            time.sleep(0.05)
+    return len(kept)
 
 
 def serving_lock(workspace: Workspace) -> FileLock:
     """Held by `specneed serve`, which names its server in `address_file`."""
-    workspace.prefect.mkdir(parents=True, exist_ok=True)
-    return FileLock(workspace.prefect / "serve.lock", timeout=0)
+    return FileLock(workspace.prefect_home() / "serve.lock", timeout=0)
 
 
 def address_file(workspace: Workspace) -> Path:
@@ -75,149 +197,36 @@ def address_file(workspace: Workspace) -> Path:
 def served_url(workspace: Workspace) -> str | None:
     """The API of a `specneed serve` that is running on this workspace."""
     try:
+        url = str(json.loads(address_file(workspace).read_bytes())["api_url"])
         with serving_lock(workspace):
             return None
     except Timeout:
-        try:
-            return str(json.loads(address_file(workspace).read_bytes())["api_url"])
-        except (OSError, ValueError):
-            return None  # it is still starting
+        return url
+    except (OSError, ValueError):
+        return None
 
 
-def _require_answer(url: str) -> None:
-    """Prefect's own client would retry for minutes."""
-    try:
-        httpx.get(f"{url.rstrip('/')}/health", timeout=_ANSWER_TIMEOUT_S, follow_redirects=True)
-    except (httpx.HTTPError, httpx.InvalidURL) as error:
-        if "CERTIFICATE" not in str(error):  # Prefect has its own settings for certificates
-            raise OperationError(
-                f"no Prefect server answers at {url} ({error}); start it, unset PREFECT_API_URL,"
-                " or use --direct"
-            ) from None
+class Access(ExitStack):
+    """The way to the user's own server, else to one of the workspace, else to a new one."""
 
-
-def _wait_until_up(url: str, process: "subprocess.Popen[str]", log: Path) -> None:
-    deadline = time.monotonic() + _START_TIMEOUT_S
-    while process.poll() is None and time.monotonic() < deadline:
-        try:
-            httpx.get(f"{url}/health", timeout=1, trust_env=False).raise_for_status()
-        except httpx.HTTPError:
-            time.sleep(0.1)
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._joined = None if users_url() else _join_shared(workspace)
+        self.started: Server | None = None
+        if self._joined:
+            self.enter_context(self._joined[1])
         else:
-            return
-    raise OperationError(f"the Prefect server did not start; see {log}, or use --direct")
+            url = users_url() or served_url(workspace)
+            kind: Kind = "relay" if url else "embedded"
+            self.started = self.enter_context(Server(workspace, kind, url))
 
+    @property
+    def is_new_server(self) -> bool:
+        return self.started is not None and self.started.kind == "embedded"
 
-@contextmanager
-def _process(
-    arguments: list[str], environment: Mapping[str, str], log: Path
-) -> Iterator["subprocess.Popen[str]"]:
-    with log.open("ab") as log_file:
-        # -P, since a user's own flows.py or socket.py must not be imported. Its own session
-        # keeps Ctrl-C from stopping it before the flow's last state is reported.
-        process = subprocess.Popen(
-            [
-                sys.executable,
-                "-P",
-                "-m",
-                "specneed.pipeline.orchestration.server_process",
-                *arguments,
-            ],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=log_file,
-            env=environment,
-            cwd=_NO_SETTINGS,
-            start_new_session=True,
-            encoding="utf-8",
-            errors="replace",
-        )
-    try:
-        yield process
-    finally:
-        try:
-            process.communicate(timeout=_STOP_TIMEOUT_S)
-        except subprocess.TimeoutExpired:
-            pass
-        finally:
-            process.kill()
-            process.wait()
-
-
-@contextmanager
-def own_server(
-    workspace: Workspace, host: str = LOOPBACK, port: int = 0, embedded: bool = True
-) -> Iterator[str]:
-    """A server on the workspace's database. An embedded one has no UI and fires no schedule."""
-    home = workspace.prefect
-    home.mkdir(parents=True, exist_ok=True)
-    ready, log = home / "ready", home / "server.log"
-    with ExitStack() as running:
-        # One at a time, since two would both migrate the database.
-        with FileLock(home / "start.lock"):
-            if not ready.exists():  # its creation may have been cut short
-                for path in home.glob("prefect.db*"):
-                    path.unlink()
-            migrated = ready.exists() and ready.read_text(encoding="utf-8") == version("prefect")
-            environment = {
-                **os.environ,
-                **prefect_environment(workspace),
-                "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": str(not migrated),
-                "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
-                "PREFECT_SERVER_UI_ENABLED": str(not embedded),
-                "PREFECT_SERVER_UI_API_URL": "/api",
-                "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(home / "ui"),
-            }
-            arguments = [host, str(port), "embedded" if embedded else "full"]
-            process = running.enter_context(_process(arguments, environment, log))
-            answer = process.stdout.readline().strip() if process.stdout else ""
-            if not answer.isdigit():
-                raise OperationError(f"cannot listen on {host} port {port}: {answer or log}")
-            reached = {"0.0.0.0": LOOPBACK, "::": "::1"}.get(host, host)
-            url = f"http://{f'[{reached}]' if ':' in reached else reached}:{answer}/api"
-            with _environment(prefect_environment(workspace)):
-                importlib.import_module(
-                    "specneed.pipeline.orchestration.tracking"
-                )  # while we wait anyway
-            _wait_until_up(url, process, log)
-            ready.write_text(version("prefect"), encoding="utf-8")
-        yield url
-
-
-@contextmanager
-def using_api(workspace: Workspace, url: str) -> Iterator[None]:
-    """Point Prefect's client at a server."""
-    with _environment({**prefect_environment(workspace), "PREFECT_API_URL": url}):
-        _require_answer(url)
-        from specneed.pipeline.orchestration.tracking import connected
-
-        with connected(workspace, url):
-            yield
-
-
-@contextmanager
-def prefect_api(workspace: Workspace, say: Callable[[str], None]) -> Iterator[None]:
-    """The user's own server, else that of `specneed serve`, else one for the occasion."""
-    url = os.environ.get("PREFECT_API_URL") or served_url(workspace)
-    with ExitStack() as stack:
-        if not url:
-            say(
-                "Starting a Prefect server, which takes some seconds. To skip this wait, keep"
-                " `specneed serve` running, or run with --direct."
-            )
-            url = stack.enter_context(own_server(workspace))
-        stack.enter_context(using_api(workspace, url))
-        yield
-
-
-def check_cron(workspace: Workspace, cron: str) -> None:
-    """By Prefect's own rules, without the wait for a server."""
-    with _environment(prefect_environment(workspace)):
-        from prefect.client.schemas.schedules import CronSchedule
-    try:
-        CronSchedule(cron=cron)
-    except ValueError:
-        fields = "minute, hour, day, month and weekday"
-        raise InputError(
-            f'--cron {cron!r} is not valid; give {fields}, as in "0 6 * * 1"'
-        ) from None
+    def wait(self) -> tuple[Card, "ClientConnection"]:
+        if not self._joined:
+            assert self.started
+            self._joined = self.started.wait()
+            self.enter_context(self._joined[1])
+        return self._joined

@@ -1,0 +1,51 @@
+"""The SQLite database of a workspace's own Prefect servers."""
+
+import re
+import sqlite3
+from contextlib import closing
+from importlib.metadata import version
+from pathlib import Path
+
+_SCHEMA = Path(__file__).with_name("schema.sql")
+
+
+def _numbers(text: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", text)[:3]]
+
+
+def create_from_schema(path: Path) -> str:
+    """Gives the version of Prefect that the database is for. It appears whole, or not at all."""
+    script = _SCHEMA.read_text(encoding="utf-8")
+    made_for = script.split()[2]
+    draft = path.with_name("unfinished.db")
+    draft.unlink(missing_ok=True)
+    with closing(sqlite3.connect(draft)) as connection:
+        if _numbers(made_for) <= _numbers(version("prefect")):  # migrations only go forwards
+            connection.executescript(f"PRAGMA journal_mode = MEMORY; BEGIN; {script} COMMIT;")
+        connection.execute("PRAGMA journal_mode = WAL")
+    draft.rename(path)
+    return made_for
+
+
+def count_flow_runs(path: Path) -> int | None:
+    """None if there is no database, or it cannot be read."""
+    try:
+        with closing(sqlite3.connect(f"{path.as_uri()}?mode=rw", uri=True)) as connection:
+            return int(connection.execute("SELECT count(*) FROM flow_run").fetchone()[0])
+    except sqlite3.Error:
+        return None
+
+
+def prepare_database(path: Path) -> None:
+    """Make it, or bring it up to the installed Prefect. A server then need not look."""
+    from filelock import FileLock
+
+    ready = path.with_name("ready")
+    with FileLock(path.with_name("start.lock")):  # two servers must not both migrate
+        if not path.exists():
+            ready.write_text(create_from_schema(path), encoding="utf-8")
+        if not ready.exists() or ready.read_text(encoding="utf-8") != version("prefect"):
+            from prefect.server.database.alembic_commands import alembic_upgrade
+
+            alembic_upgrade()
+            ready.write_text(version("prefect"), encoding="utf-8")

@@ -1,0 +1,121 @@
+"""`run()` in a user's own program, which is a process of its own in each test."""
+
+import json
+import os
+import subprocess
+import sys
+
+from specneed.flows import load
+
+WATCHED = """
+import asyncio, gc, logging, os, signal, sys, threading, time, warnings
+from concurrent.futures import ThreadPoolExecutor
+import dask, dask.dataframe, hydra, psutil, pyarrow
+from hydra.core.config_store import ConfigStore
+from hydra.core.global_hydra import GlobalHydra
+from specneed.flows import run
+
+warnings.simplefilter("error", RuntimeWarning)
+logging.basicConfig(filename="own.log", level=logging.INFO, format="%(message)s")
+
+def state():
+    root = logging.getLogger()
+    return repr([
+        os.getcwd(), dict(os.environ), root.level, root.handlers, dask.config.config,
+        [signal.getsignal(each) for each in (signal.SIGINT, signal.SIGTERM)], sys.path,
+        sys.getswitchinterval(), gc.get_threshold(), gc.isenabled(), pyarrow.cpu_count(),
+        GlobalHydra.instance().is_initialized(), sorted(ConfigStore.instance().repo),
+    ])
+
+seen, done = {state()}, threading.Event()
+def watch():
+    while not done.wait(0.003):
+        seen.add(state())
+threading.Thread(target=watch, daemon=True).start()
+
+def scaled(factor, **options):
+    print(run(sys.argv[1], f"scale.market.users_per_km2={factor}", **options).id)
+
+async def in_a_notebook():
+    scaled(1)
+
+asyncio.run(in_a_notebook())
+with ThreadPoolExecutor(2) as pool:
+    list(pool.map(scaled, [2, 3]))
+scaled(4, workspace="unserved")
+done.set()
+assert len(seen | {state()}) == 1, seen
+assert not psutil.Process().children()
+logging.info("still logged")
+
+os.environ["PREFECT_API_URL"] = sys.argv[2]  # only now, so no earlier import may have kept ours
+from prefect import flow, settings
+assert settings.PREFECT_HOME.value().name == "own-home"
+flow(lambda: None, name="afterwards")()
+"""
+
+IN_A_FLOW = """
+import asyncio, os, sys
+import psutil
+from prefect import flow, task
+from prefect.runtime import flow_run
+from specneed.flows import run
+
+@flow
+def parent():
+    print(flow_run.id, run(sys.argv[1]).id)
+    print(flow_run.id, task(lambda: run(sys.argv[1]).id, name="cached").submit().result())
+    assert not psutil.Process().children()
+
+@flow
+async def awaiting():
+    print(flow_run.id, run(sys.argv[1], "set.ratgs.operators=2").id)
+
+parent()
+asyncio.run(awaiting())
+"""
+
+
+def program(text, folder, *arguments, **environment):
+    own = {"PREFECT_HOME": str(folder / "own-home"), "DO_NOT_TRACK": "1", "no_proxy": "*"}
+    (folder / "program.py").write_text(text, "utf-8")
+    done = subprocess.run(
+        [sys.executable, "program.py", *map(str, arguments)],
+        capture_output=True,
+        encoding="utf-8",
+        cwd=folder,
+        env={**os.environ, **own, **environment},
+        timeout=600,
+    )
+    assert done.returncode == 0, done.stderr
+    assert "never awaited" not in done.stderr
+    return done.stdout
+
+
+def test_the_process_stays_as_it_is_in_threads_and_in_an_event_loop(served, tiny, tmp_path):
+    *ids, unserved = program(WATCHED, tmp_path, tiny, f"{served.url}/api").split()
+    assert len(ids) == 3
+    for each in map(load, ids):
+        assert served.flow_run(each)["state_name"] == "Completed"
+        assert len(served.task_states(each)) == 6
+    logs = served.find(
+        "logs", logs={"flow_run_id": {"any_": [served.flow_run(load(ids[0]))["id"]]}}
+    )
+    assert any("Finished in state Completed" in log["message"] for log in logs)
+    assert json.loads((tmp_path / "unserved/runs" / unserved / "run.json").read_bytes())["flow_run"]
+    assert (tmp_path / "own.log").read_text("utf-8").startswith("still logged")
+    assert served.find("flows", flows={"name": {"any_": ["afterwards"]}})
+
+
+def test_in_a_users_flow_it_is_a_subflow_on_that_server(served, tiny, tmp_path):
+    """The server is named in a profile, which specneed itself would not read."""
+    (tmp_path / "prefect.toml").write_text(f'[api]\nurl = "{served.url}/api"', "utf-8")
+    lines = program(IN_A_FLOW, tmp_path, tiny, SPECNEED_WORKSPACE="own").splitlines()
+    states = []
+    for parent, run_id in map(str.split, lines):
+        stored = load(run_id, workspace=tmp_path / "own")
+        holder = served.api.get(f"/task_runs/{served.flow_run(stored)['parent_task_run_id']}")
+        assert holder.json()["flow_run_id"] == parent
+        states.append(served.task_states(stored).count("Cached"))
+    assert states == [0, 6, 4]
+    assert not list(tmp_path.glob("own/prefect/*.db"))
