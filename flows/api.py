@@ -102,12 +102,19 @@ def report(
     run: Run | PathLike = "last",
     output: PathLike | None = None,
     *,
+    template: PathLike | None = None,
+    scenario: str | None = None,
+    force: bool = False,
     workspace: PathLike | None = None,
 ) -> Path:
-    """Write a run as one HTML page, by default report.html in its folder. Gives the path."""
+    """Write a run as a .html or .docx file, by default report.html in its folder. Gives the path.
+
+    `template` is a Word file with the styles to use. `scenario` is the sweep's member to detail.
+    A Word file that was edited is replaced only with `force`.
+    """
     from specneed.flows.reporting.writing import write_report
 
-    return write_report(find_run(run, Workspace(workspace)), output)
+    return write_report(find_run(run, Workspace(workspace)), output, template, scenario, force)
 
 
 def diff(
