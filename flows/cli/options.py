@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import wraps
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -57,9 +58,8 @@ def _run_by_script() -> bool:
         parent = psutil.Process(os.getppid())
         program, *words = parent.cmdline()
         if Path(program).stem in ("sh", "bash", "dash", "ksh", "zsh", "fish"):
-            return any(not word.startswith("-") for word in words) and not any(
-                word in ("-c", "-i", "--init-file", "--rcfile") for word in words
-            )
+            flags = list(takewhile(lambda word: word.startswith("-"), words))
+            return flags != words and not {"c", "i"} & set("".join(flags))  # it names a file
         return parent.name() == "make"
     return False
 

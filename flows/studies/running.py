@@ -9,15 +9,14 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import pyarrow as pa
 
 from specneed.flows.studies import StudyLike
 from specneed.flows.studies.opening import load_study
+from specneed.pipeline.cache.slices import Sliced, read_slices
 from specneed.pipeline.cache.store import Store
 from specneed.pipeline.compute.computation import Computation, refuse_failed
 from specneed.pipeline.compute.runner import Member
 from specneed.pipeline.inputs.cores import Cores, usable_cores
-from specneed.pipeline.inputs.loading import chunks_of
 from specneed.pipeline.orchestration.engine import Engine
 from specneed.pipeline.runs.stored import Run
 from specneed.pipeline.runs.writer import add_outputs, describe, drafting_run
@@ -44,7 +43,8 @@ def run_study(
 
 def _read(member: Member, table: str) -> pd.DataFrame:
     data = member.tables[table]
-    return to_frame(pa.concat_tables(chunks_of(data)), data.table)
+    assert isinstance(data, Sliced)
+    return to_frame(read_slices(data.slices.values(), data.table.schema), data.table)
 
 
 def _refined(done: Computation, engine: Engine) -> Computation | None:
@@ -78,9 +78,8 @@ def run_loaded(loaded: Study, engine: Engine) -> Run:
     with engine.working():
         first = engine.checked(loaded)
         # Past the rounds that are cached, to see whether a flow is needed.
-        while (
-            loaded.method.refine and engine.is_cached(first.runner) and (more := next_round(first))
-        ):
+        refines = loaded.method.refine
+        while refines and engine.is_cached(first.runner) and (more := next_round(first)):
             first = more
 
         def compute_and_store() -> Run:

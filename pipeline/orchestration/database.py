@@ -45,7 +45,9 @@ def prepare_database(path: Path) -> None:
         if not path.exists():
             ready.write_text(create_from_schema(path), encoding="utf-8")
         if not ready.exists() or ready.read_text(encoding="utf-8") != version("prefect"):
-            from prefect.server.database.alembic_commands import alembic_upgrade
+            import asyncio
 
-            alembic_upgrade()
+            from prefect.server.database import provide_database_interface
+
+            asyncio.run(provide_database_interface().create_db())
             ready.write_text(version("prefect"), encoding="utf-8")

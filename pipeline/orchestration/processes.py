@@ -14,6 +14,7 @@ from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from urllib.parse import urlsplit
+from urllib.request import getproxies_environment
 
 from specneed.pipeline.cache.workspace import Workspace
 
@@ -66,6 +67,9 @@ def prefect_environment(workspace: Workspace, url: str | None = None) -> dict[st
     }
     if not proxied:
         environment["no_proxy"] = "*"  # also those of the system's settings
+    elif (proxies := getproxies_environment()).keys() & {"all", "http", "https"} == {"all"}:
+        # Tasks are reported on a websocket, whose library does not read ALL_PROXY.
+        environment = {"ws_proxy": proxies["all"], "wss_proxy": proxies["all"], **environment}
     if url:
         environment["PREFECT_API_URL"] = url
         for name in ("PREFECT_SERVER_API_AUTH_STRING", "PREFECT_API_AUTH_STRING"):
@@ -73,7 +77,7 @@ def prefect_environment(workspace: Workspace, url: str | None = None) -> dict[st
                 environment["PREFECT_API_AUTH_STRING"] = os.environ[name]
     return environment | {
         **_PRIVATE,
-        "PREFECT_HOME": str(workspace.prefect),
+        "PREFECT_HOME": str(workspace.prefect_home()),
         "PREFECT_PROFILES_PATH": str(NO_SETTINGS / "profiles.toml"),
         "PREFECT_LOGGING_SETTINGS_PATH": str(NO_SETTINGS / "logging.yml"),
         "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",

@@ -15,6 +15,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -62,9 +63,7 @@ def _prefect_app(kind: Kind, home: Path) -> Any:
 
     prepare_database(home / "prefect.db")
     if kind == "embedded":
-        routers = [
-            r for prefix in _EMBEDDED_ROUTERS for r in server.API_ROUTERS if r.prefix == prefix
-        ]
+        routers = [r for name in _EMBEDDED_ROUTERS for r in server.API_ROUTERS if r.prefix == name]
         server.API_ROUTERS = cast(Any, routers)
     return server.create_app(ephemeral=kind == "embedded")
 
@@ -80,6 +79,39 @@ async def _forget_old_runs(kind: Kind, records: Path) -> None:
         from prefect.server.services.db_vacuum import vacuum_old_flow_runs
 
         await vacuum_old_flow_runs(db=provide_database_interface())
+
+
+async def _patiently(app: Any, scope: Any, receive: Any, send: Any) -> None:
+    """When two writes meet in SQLite, Prefect undoes one and answers 503. Its client would wait
+    for seconds before it tried again."""
+    request: list[Any] = []
+
+    async def attempt(is_last: bool) -> bool:
+        replayed, busy = list(request), False
+
+        async def replay() -> Any:
+            if replayed:
+                return replayed.pop(0)
+            request.append(await receive())
+            return request[-1]
+
+        async def unless_busy(message: Any) -> None:
+            nonlocal busy
+            busy |= message.get("status") == 503 and not is_last
+            if not busy:
+                await send(message)
+
+        try:
+            await app(dict(scope), replay, unless_busy)
+        except Exception:  # it is raised again after the answer
+            if not busy:
+                raise
+        return not busy
+
+    for pause_s in (0.02, 0.05, 0.1, 0.2, 0.5, 0):
+        if await attempt(is_last=not pause_s):
+            return
+        await asyncio.sleep(pause_s)
 
 
 class Service:
@@ -118,7 +150,8 @@ class Service:
         headers = Headers(scope=scope)
         reason = refusal(headers, self._host)
         if not reason and self._prefect and scope["path"] != TRACKING_PATH:
-            await self._prefect(scope, receive, send)
+            app = partial(_patiently, self._prefect) if scope["type"] == "http" else self._prefect
+            await app(scope, receive, send)
         elif scope["type"] == "http":
             await PlainTextResponse(reason or "Forbidden", 403)(scope, receive, send)
         elif not reason and self._open and self._knows_secret(headers):

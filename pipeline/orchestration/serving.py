@@ -68,7 +68,6 @@ def _schedules_at(workspace: Workspace, url: str, secret: str = "") -> Iterator[
 @contextmanager
 def schedules_of(workspace: Workspace, say: Callable[[str], None]) -> Iterator["Schedules"]:
     """On the server that a run would use."""
-    workspace.prefect_home()
     with ExitStack() as stack:
         url, secret = users_url() or served_url(workspace), ""
         if not url:

@@ -24,10 +24,8 @@ def checked_timetable(when: str | timedelta, timezone: str) -> Timetable:
             raise ValueError(when)
         timetable = CronSchedule(cron=when, timezone=timezone)
     except ValueError:
-        fields = "five fields: minute, hour, day, month and weekday"
-        raise InputError(
-            f'--cron {when!r} is not valid; give {fields}, as in "0 6 * * 1"'
-        ) from None
+        remedy = 'give five fields: minute, hour, day, month and weekday, as in "0 6 * * 1"'
+        raise InputError(f"--cron {when!r} is not valid; {remedy}") from None
     try:
         next_times(timetable)
     except ValueError:

@@ -116,9 +116,7 @@ class Worker:
             run_id, process = self._running
             if (status := process.poll()) is not None:
                 self._end(Crashed(message=f"Its process ended with status {status}."))
-            elif (
-                not (state := self._state(run_id)) or state.is_cancelling() or state.is_cancelled()
-            ):
+            elif not (state := self._state(run_id)) or state.type.value.startswith("CANCEL"):
                 self._end(Cancelled())
         if not self._running and (due := self._due()):
             self._start(due[0])

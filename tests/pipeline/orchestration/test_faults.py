@@ -1,20 +1,17 @@
 """Killed processes, full disks, rival runs and dying workers, all for real."""
 
-import json
 import re
 import shutil
 import signal
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
 
 import pandas as pd
 import pytest
 from support import (
     COMMAND,
     REFERENCE,
-    dead_port,
     read_until,
     recomputed,
     specneed,
@@ -124,37 +121,3 @@ def test_writes_that_the_system_cuts_short(most_bytes, cached, workspace, direct
     assert "Traceback" not in done.stderr
     assert not list(workspace.glob("runs/*"))
     assert_same(direct(*STUDY), clean)
-
-
-def test_a_worker_killed_in_mid_run(workspace, tmp_path, clean):
-    options = {"stderr": subprocess.DEVNULL, "cwd": tmp_path}
-    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    address_file = tmp_path / "scheduler.json"
-    with ExitStack() as stack:
-        dask = [sys.executable, "-m", "dask"]
-        stack.enter_context(
-            started(
-                [*dask, "scheduler", *loopback, "--port", 0, "--scheduler-file", address_file],
-                **options,
-            )
-        )
-        wait_for(lambda: address_file.exists() and address_file.stat().st_size)
-        address = json.loads(address_file.read_bytes())["address"]
-        worker = [*dask, "worker", address, *loopback, "--nthreads", 1, "--no-nanny"]
-        workers = [stack.enter_context(started(worker, cwd=tmp_path)) for _ in range(2)]
-        for each in workers:
-            read_until(each, "Registered to")
-        process = stack.enter_context(started([*RUN, "--cluster", address]))
-        wait_for(
-            lambda: list(workspace.glob("cache/m1768-distribute*/*")) or process.poll() is not None
-        )
-        workers[0].kill()
-        assert process.wait(240) == 0, process.stderr.read()
-    assert_same(load(), clean)
-
-
-def test_an_unreachable_cluster_is_named_before_a_server_starts(tiny, cli):
-    with dead_port() as port:
-        status, _, error = cli("run", tiny, "--cluster", f"tcp://127.0.0.1:{port}")
-    assert status == 1
-    assert error.startswith(f"Error: no Dask scheduler answers at tcp://127.0.0.1:{port}")

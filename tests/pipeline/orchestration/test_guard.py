@@ -98,9 +98,8 @@ def test_in_a_browser_the_ui_works_and_another_page_does_not(served, tiny, tmp_p
         page.set_default_timeout(120_000)
         page.goto(f"http://127.0.0.1:{other.server_port}/")
         assert page.evaluate(TRY_TO_GET_IN, [served.url, "from-another-page"]) == [False, False]
-        page.evaluate(
-            "url => { location = url }", f"{served.url}/v2/runs/flow-run/{flow_run['id']}"
-        )
+        link = f"{served.url}/v2/runs/flow-run/{flow_run['id']}"
+        page.evaluate("url => { location = url }", link)
         page.get_by_text(flow_run["name"]).first.wait_for()
         assert page.evaluate(TRY_TO_GET_IN, [served.url, "from-the-ui"]) == [True, True]
         other.shutdown()

@@ -20,12 +20,12 @@ logging.basicConfig(filename="own.log", level=logging.INFO, format="%(message)s"
 
 def state():
     root = logging.getLogger()
-    return repr([
+    return tuple(map(repr, [
         os.getcwd(), dict(os.environ), root.level, root.handlers, dask.config.config,
         [signal.getsignal(each) for each in (signal.SIGINT, signal.SIGTERM)], sys.path,
         sys.getswitchinterval(), gc.get_threshold(), gc.isenabled(), pyarrow.cpu_count(),
         GlobalHydra.instance().is_initialized(), sorted(ConfigStore.instance().repo),
-    ])
+    ]))
 
 seen, done = {state()}, threading.Event()
 def watch():
@@ -44,7 +44,8 @@ with ThreadPoolExecutor(2) as pool:
     list(pool.map(scaled, [2, 3]))
 scaled(4, workspace="unserved")
 done.set()
-assert len(seen | {state()}) == 1, seen
+changed = [values for values in map(set, zip(state(), *seen)) if len(values) > 1]
+assert not changed, changed
 assert not psutil.Process().children()
 logging.info("still logged")
 

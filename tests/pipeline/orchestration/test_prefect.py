@@ -72,7 +72,7 @@ def test_a_users_server_on_loopback_is_reached_past_any_proxy(served, tiny, tmp_
 
 
 def test_a_users_remote_server_is_reached_through_the_proxy(served, tiny, tmp_path, monkeypatch):
-    """Only this SOCKS proxy knows the name, which it takes for our server."""
+    """The name 127.1 passes for a remote one. Our server takes it only as the proxy spells it."""
     asked_for = set()
 
     class Socks(socketserver.BaseRequestHandler):
@@ -88,7 +88,7 @@ def test_a_users_remote_server_is_reached_through_the_proxy(served, tiny, tmp_pa
                     if not (data := source.recv(65536)):
                         return
                     sink = server if source is client else client
-                    sink.sendall(data.replace(b"Host: prefect.invalid", b"Host: localhost"))
+                    sink.sendall(data.replace(b"Host: 127.1", b"Host: localhost"))
 
     with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Socks) as proxy:
         proxy.daemon_threads = True
@@ -97,10 +97,10 @@ def test_a_users_remote_server_is_reached_through_the_proxy(served, tiny, tmp_pa
             monkeypatch.delenv(name, raising=False)
             monkeypatch.delenv(name.upper(), raising=False)
         monkeypatch.setenv("ALL_PROXY", f"socks5h://127.0.0.1:{proxy.server_address[1]}")
-        monkeypatch.setenv("PREFECT_API_URL", "http://prefect.invalid/api")
+        monkeypatch.setenv("PREFECT_API_URL", f"{served.url}/api".replace("127.0.0.1", "127.1"))
         tracked = run(tiny, workspace=tmp_path / "own")
         proxy.shutdown()
-    assert (total_mhz(tracked), asked_for) == ([750], {b"prefect.invalid"})
+    assert (total_mhz(tracked), asked_for) == ([750], {b"127.1"})
     assert served.task_states(tracked) == ["Completed"] * 6
 
 

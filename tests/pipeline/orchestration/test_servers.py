@@ -71,17 +71,17 @@ def test_beside_the_users_own_things_and_interrupted(tiny):
             assert "Traceback" not in process.stderr.read()
     assert all_ended([child]) and not cards(tiny)
     assert {name: (tiny / name).read_text("utf-8") for name in own} == own
-    assert (os.listdir(tiny / "prefect"), list(tiny.glob("theirs.db*"))) == (["prefect.db"], [])
+    assert [*tiny.glob("prefect/*"), *tiny.glob("theirs.db*")] == [tiny / "prefect/prefect.db"]
     database = tiny / "prefect-specneed/prefect.db"
     assert rows(database, "SELECT state_name FROM flow_run") == [("Crashed",)]
 
 
 @posix_only
 def test_the_server_starts_while_the_inputs_are_read_and_ends_with_a_killed_run(tiny):
-    """The run is killed while it waits for an input that never comes."""
-    script = "from specneed.flows import run; import dask.dataframe as dd, pandas as pd, sys, time;"
-    script += "meta = pd.read_csv(sys.argv[1] + '/market.csv');"
-    script += "run(sys.argv[1], inputs={'market': dd.from_map(time.sleep, [999], meta=meta)})"
+    """The run is killed in a check that never ends."""
+    script = "import sys, time; from specneed.pipeline.compute.computation import Computation;"
+    script += "Computation.__init__ = lambda *_, **__: time.sleep(999);"
+    script += "from specneed.flows import run; run(sys.argv[1])"
     with started([sys.executable, "-c", script, tiny]) as process:
         children = wait_for(process.children)
         process.kill()
@@ -164,7 +164,7 @@ def test_at_a_terminal_the_server_stays(at_terminal, tiny, workspace, cli):
     unasked = httpx.post(f"{card['url']}/api/flow_runs/filter", trust_env=False, timeout=60)
     assert unasked.status_code == 401
 
-    assert "server" not in at_terminal(*COMMAND, "run", tiny, "set.ratgs.operators=2")
+    assert "Prefect" not in at_terminal(*COMMAND, "run", tiny, "set.ratgs.operators=2")
     assert json.loads((load().folder / "run.json").read_bytes())["flow_run"]
     assert cards(workspace) == {file: card}
 
