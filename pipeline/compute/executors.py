@@ -75,6 +75,7 @@ def on_threads(
 ) -> None:
     import dask
     from dask.callbacks import Callback
+    from dask.threaded import get  # asked for by name, it would import `distributed`
 
     def after_task(key: object, result: object, *_: object) -> None:
         if isinstance(result, Receipt):
@@ -83,7 +84,7 @@ def on_threads(
     callbacks = [Callback(posttask=after_task)._callback]
     pool = ThreadPoolExecutor(workers)  # Dask's own would outlive the run
     try:
-        dask.compute(*_receipts(partitions), scheduler="threads", pool=pool, callbacks=callbacks)  # type: ignore[attr-defined, no-untyped-call]
+        dask.compute(*_receipts(partitions), scheduler=get, pool=pool, callbacks=callbacks)  # type: ignore[attr-defined, no-untyped-call]
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 

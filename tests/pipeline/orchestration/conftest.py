@@ -15,9 +15,9 @@ class Served:
 
     def __init__(self, process, folder):
         self.process, self.folder, self.said = process, folder, ""
-        while "Serving" not in self.said:
+        while "stops it" not in self.said:
             self.said += read_until(process, "")
-        self.url = re.search(r"(http://\S+)\. ", self.said)[1]
+        self.url = re.search(r"(http://\S+)\.\s", self.said)[1]
         self.api = httpx.Client(base_url=f"{self.url}/api", trust_env=False, timeout=60)
 
     def post(self, path, **content):

@@ -39,7 +39,7 @@ def scaled(factor, **options):
 async def in_a_notebook():
     scaled(1)
 
-asyncio.run(in_a_notebook())
+asyncio.new_event_loop().run_until_complete(in_a_notebook())
 with ThreadPoolExecutor(2) as pool:
     list(pool.map(scaled, [2, 3]))
 scaled(4, workspace="unserved")
