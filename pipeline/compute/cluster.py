@@ -1,12 +1,11 @@
 """Computes partitions on the user's Dask cluster, and tells its faults plainly."""
 
 import logging
-import queue
 import secrets
 import socket
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -86,18 +85,22 @@ def _check_workers(client: Any, check: Callable[[], None]) -> None:
             raise OperationError(f"the worker {worker} cannot run specneed: {fault!r}")
 
 
-def _as_finished(client: Any, address: str, futures: Sequence[Any]) -> Iterator[Any]:
-    """Dask's own ways to wait need a default client, which is the whole process's."""
-    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    for future in futures:
-        future.add_done_callback(finished.put)
-    left, alone_since = len(futures), None
-    while left:
-        try:
-            yield finished.get(timeout=_LOOK_EVERY_S)
-            left -= 1
-        except queue.Empty:
-            if client.nthreads():
+def _results(client: Any, address: str, futures: Sequence[Any]) -> Iterator[Any]:
+    """As they arrive. Dask's own ways to wait need a default client, which is the process's."""
+
+    import asyncio
+
+    async def fetch(future: Any) -> Any:  # this waits again if its worker dies with the result
+        return await future
+
+    loop = client.loop.asyncio_loop
+    pending = {asyncio.run_coroutine_threadsafe(fetch(future), loop) for future in futures}
+    alone_since = None
+    try:
+        while pending:
+            arrived, pending = wait(pending, _LOOK_EVERY_S, FIRST_COMPLETED)
+            yield from (each.result() for each in arrived)
+            if arrived or client.nthreads():
                 alone_since = None
             elif alone_since is None:
                 alone_since = time.monotonic()
@@ -106,7 +109,10 @@ def _as_finished(client: Any, address: str, futures: Sequence[Any]) -> Iterator[
                     f" is on its way, start one with `dask worker {address}`."
                 )
             elif time.monotonic() - alone_since > _WORKER_TIMEOUT_S:
-                raise OperationError(f"no worker joined the cluster at {address}") from None
+                raise OperationError(f"no worker joined the cluster at {address}")
+    finally:
+        for each in pending:
+            each.cancel()
 
 
 def on_cluster(
@@ -126,11 +132,11 @@ def on_cluster(
     try:
         _check_workers(client, check)
         futures = client.compute(tasks(partitions, check))
-        for future in _as_finished(client, address, futures):
-            done(future.result())
+        for receipt in _results(client, address, futures):
+            done(receipt)
     except (OperationError, MemoryError):
         raise
-    except (Exception, CancelledError) as error:
+    except Exception as error:
         if isinstance(error, OSError) and is_disk_full(error):
             raise
         fault = "gave up" if client.status == "running" else "lost its scheduler"

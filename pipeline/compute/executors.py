@@ -53,7 +53,7 @@ def _receipts(partitions: Sequence[Partition], check: Callable[[], object] = boo
 
     step = partitions[0].step
     frames = [frame_of(name).to_delayed(optimize_graph=False) for name in step.inputs]
-    compute = dask.delayed(partial(_compute, check), name=step.name, pure=False)  # type: ignore[attr-defined]
+    compute = dask.delayed(partial(compute_checked, check), pure=False)  # type: ignore[attr-defined]
     return [
         compute(dask.delayed(partition, traverse=False), *(parts[index] for parts in frames))  # type: ignore[attr-defined]
         for index, partition in enumerate(partitions)
@@ -65,7 +65,7 @@ def _read(check: Callable[[], object], name: str, partition: Partition) -> Any:
     return read_input(partition, name)
 
 
-def _compute(check: Callable[[], object], partition: Partition, *frames: Any) -> Receipt:
+def compute_checked(check: Callable[[], object], partition: Partition, *frames: Any) -> Receipt:
     check()
     return compute_partition(partition, *frames)
 
