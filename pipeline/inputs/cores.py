@@ -1,31 +1,34 @@
 """The cores that reading and checking may use."""
 
+import builtins
 import importlib.util
 import sys
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from types import ModuleType
+from types import SimpleNamespace
+from typing import Any
 
 
-def _dask_system() -> ModuleType:
-    """Its file is loaded alone, since a cached run must not wait for the import of Dask."""
-    if "dask" in sys.modules:
-        return importlib.import_module("dask.system")
-    package = importlib.util.find_spec("dask")
-    assert package and package.origin
-    path = Path(package.origin).with_name("system.py")
-    spec = importlib.util.spec_from_file_location("dask.system", path)
-    assert spec and spec.loader
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+def _without_dask(name: str, *arguments: Any) -> Any:
+    if name.partition(".")[0] == "dask":
+        return SimpleNamespace(LINUX=sys.platform == "linux")
+    return __import__(name, *arguments)
 
 
 def usable_cores() -> int:
     """By Dask's count, which knows the process's affinity and a container's quota."""
-    return int(_dask_system().cpu_count())
+    # A cached run must not wait for the import of Dask, so that one file of it is run alone.
+    package = None if "dask" in sys.modules else importlib.util.find_spec("dask")
+    if package and package.origin:
+        names: dict[str, Any] = {"__builtins__": {**vars(builtins), "__import__": _without_dask}}
+        with suppress(OSError, ImportError, KeyError):
+            exec(Path(package.origin).with_name("system.py").read_bytes(), names)
+            return int(names["CPU_COUNT"])
+    from dask.system import cpu_count
+
+    return cpu_count()
 
 
 class Cores:

@@ -147,9 +147,9 @@ from specneed.pipeline.inputs.cores import usable_cores
 os.sched_getaffinity = psutil.Process.cpu_affinity = lambda _: list(range(64))
 os.process_cpu_count = lambda: 64
 quota, real = {"cpu.cfs_quota_us": "250000", "cpu.cfs_period_us": "100000"}, open
-def with_quota(path, *more):
+def with_quota(path, *more, **options):
     text = quota.get(os.path.basename(path))
-    return io.StringIO(text) if text else real(path, *more)
+    return io.StringIO(text) if text else real(path, *more, **options)
 builtins.open = with_quota
 print(usable_cores(), "dask" in sys.modules)
 """
