@@ -95,11 +95,19 @@ def _field(table: Table, name: str) -> Any:
     return table.by_name[name].arrow_field if name in table.by_name else pa.field(name, pa.int64())
 
 
+@cache  # a step with many optional tables would build each for every partition
+def _no_rows(table: Table, columns: tuple[str, ...], per: tuple[str, ...]) -> pd.DataFrame:
+    names = dict.fromkeys((CASE, *per, *columns))
+    return to_frame(pa.schema([_field(table, name) for name in names]).empty_table(), table)
+
+
 def read_input(partition: Partition, name: str, empty: bool = False) -> pd.DataFrame:
     """One input of all the partition's cases; or its columns alone."""
     feed = partition.cases[0].feeds[name]
     cases = () if empty else partition.cases
     parts = [(index, *part) for index, case in enumerate(cases) for part in case.slices[name]]
+    if feed.columns and not any(each.rows for _, _, each in parts):
+        return _no_rows(feed.table, tuple(feed.columns), tuple(feed.per)).copy(deep=False)
     schema = pa.schema([_field(feed.table, column) for column in feed.columns])
     rows = read_slices((each for _, _, each in parts), schema)
     counts = [each.rows if feed.columns else 1 for _, _, each in parts]
