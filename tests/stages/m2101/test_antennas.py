@@ -91,3 +91,86 @@ def test_steering_stops_at_its_limits(asked, reached):
     free = antenna.pattern_of(Antenna())
     for direction in ((-12, 3), (55, -18), (-58, 1)):
         assert gain(limited, *direction, *asked) == pytest.approx(gain(free, *direction, *reached))
+
+
+MICRO = {"gain_dbi": 6.4, "beamwidth_h_deg": 90, "spacing_v": 0.7}
+MACRO = {**MICRO, "columns": 16, "spacing_v": 2.1, "sub_array_rows": 3, "sub_array_tilt_deg": 3}
+
+
+def test_sub_arrays_agree_with_the_peers():
+    names = {
+        "element_dbi": "gain_dbi",
+        "am_db": "front_to_back_db",
+        "sla_db": "side_lobe_db",
+        "sub_elements": "sub_array_rows",
+        "sub_spacing": "sub_array_spacing",
+        "sub_tilt_deg": "sub_array_tilt_deg",
+        "rho": "correlation",
+    }
+    rows = pd.read_csv(REFERENCE / "antenna_sub_array.csv").to_dict("split")
+    assert len(rows["data"]) >= 40
+    for *figures, beam_h, beam_v, across, upward, expected_dbi in rows["data"]:
+        given = dict(zip((names.get(n, n) for n in rows["columns"]), figures, strict=False))
+        found_dbi = gain(antenna.pattern_of(Antenna(**given)), across, upward, beam_h, beam_v)
+        assert max(found_dbi, -60) == pytest.approx(max(expected_dbi, -60), abs=0.001)
+
+
+@pytest.mark.parametrize(
+    ("figures", "corrections_db"),
+    # Of the element, and of beams at (0, 0), (45, -4) and (60, -20): integrals made separately.
+    [
+        ({}, [4.83, 0.38, 4.28, 7.34]),
+        (MICRO, [2.02, 0.21, 1.61, 3.02]),
+        (MACRO, [2.02, 0.13, 1.54, 2.63]),
+    ],
+)
+def test_normalisation(figures, corrections_db):
+    plain, scaled = (
+        antenna.pattern_of(Antenna(**figures, normalised=each)) for each in (False, True)
+    )
+    found_db = [gain(antenna.element_of(scaled), 0, 0, 0, 0) - plain.gain_dbi]
+    found_db += [
+        gain(scaled, 9, 1, *b) - gain(plain, 9, 1, *b) for b in ((0, 0), (45, -4), (60, -20))
+    ]
+    assert found_db == pytest.approx(corrections_db, abs=0.01)
+
+
+def test_a_normalised_beam_radiates_just_its_power():
+    pattern = antenna.pattern_of(Antenna(**MACRO, correlation=0.6, normalised=True))
+    azimuth_deg, elevation_deg = (np.indices((720, 360)).reshape(2, -1) + 0.5) / 2 - [[180], [90]]
+    beam = np.full(len(azimuth_deg), -33.0), np.full(len(azimuth_deg), 12.0)
+    power = 10 ** (antenna.gain_at_angles_dbi(pattern, azimuth_deg, elevation_deg, *beam) / 10)
+    assert np.average(power, weights=np.cos(np.radians(elevation_deg))) == pytest.approx(
+        1, abs=0.002
+    )
+
+
+@pytest.mark.parametrize(
+    ("asked", "normal_sines"),
+    # With 6° of tilt the horizon is 6° above the normal straight ahead, but 3° at 60° aside.
+    [((0, 20), (0, 0.10453)), ((80, 5), (0.86603, 0.05226)), ((0, -40), (0, -0.06976))],
+)
+def test_steering_limits_from_the_horizon(asked, normal_sines):
+    limits = {"steer_h_deg": 60, "steer_down_deg": 10, "steer_up_deg": 0, "steer_from": "horizon"}
+    tilt = np.cos(np.radians([6])), np.sin(np.radians([6]))
+    seen = antenna.Panels(np.ones(1), np.zeros(1), *tilt).see(
+        antenna.direction_of(*np.array(asked, float)[:, None])
+    )
+    beam = antenna.steer(antenna.pattern_of(Antenna(**limits)), seen, *tilt)
+    assert np.ravel(beam) == pytest.approx(normal_sines, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("options", "factor"),
+    [
+        ({}, 1),
+        ({"outside_pattern": "sub_array"}, 3),
+        ({"outside_correlation": 0.5}, 0.5 + 0.5 * 384),
+        ({"outside_correlation": 1, "outside_pattern": "sub_array"}, 384),
+    ],
+)
+def test_the_pattern_outside_the_channel(options, factor):
+    own = Antenna(**{**MACRO, "sub_array_tilt_deg": 0}, **options)
+    ahead = antenna.direction_of(np.zeros(1), np.zeros(1))
+    found_dbi = antenna.outside_gain_dbi(own, ahead, ahead[1:])
+    assert found_dbi == pytest.approx(6.4 + 10 * np.log10(factor))

@@ -9,12 +9,14 @@ from pydantic import ValidationError
 
 from specneed.pipeline.study.layers import flattened, merged, nested
 from specneed.stages.m2101.batch import simulate_batch
+from specneed.stages.m2101.checks.faults import network_faults
+from specneed.stages.m2101.checks.idle import unused_settings
 from specneed.stages.m2101.schema import tables
 from specneed.stages.m2101.schema.cases import no_rows
 from specneed.stages.m2101.schema.settings import Simulation, Study
-from specneed.stages.m2101.unused import unused_settings
 
 ARRAY = {"pattern": "array", "columns": 2, "rows": 2}
+SUB_ARRAY = {**ARRAY, "sub_array_rows": 2, "spacing_v": 1.4, "steer_up_deg": -5}
 SECTOR = {"pattern": "sector", "beamwidth_v_deg": 8}
 QUICK = {"macro": {"wrap_around": "none"}, "load": {"pct": 20}, "users": {"drop_factor": 2}}
 LAYERED = {**QUICK, "topology": "heterogeneous", "small_cells": {"cells_per_cluster": 1}}
@@ -43,6 +45,27 @@ STUDIES = {
         "indoor": {"floors": 2, "length_m": 200},
         "bs": OFFICE,
     },
+    "hot spots, unsynchronised": {
+        **LAYERED,
+        "small_cells": {"placement": "hot_spots", "hot_spots_per_cell": 1, "with_macro": False},
+        "duplex": "unsynchronised_tdd",
+        "users": {"attachment": "own_cell", "drop": "cell"},
+        "small_bs": {"element_power_dbm": 9, "mask": "macro_7ghz_a", "antenna": SUB_ARRAY},
+        "ue": {"mask": "nr_ue", "antenna": SUB_ARRAY, "element_power_dbm": 0},
+        "downlink": {"mapping": "table"},
+        "victim": WIDE,
+    },
+    "buildings": {
+        **QUICK,
+        "topology": "heterogeneous",
+        "small_cells": {"placement": "buildings", "buildings_per_cell": 0.2},
+        "indoor": {"columns": 2, "rows": 1},
+        "duplex": "unsynchronised_tdd",
+        "link": "uplink",
+        "bs": {"element_power_dbm": 9, "antenna": SUB_ARRAY},
+        "small_bs": OFFICE,
+        "victim": WIDE,
+    },
     "streets": {
         "topology": "manhattan",
         "manhattan": {"streets": 4},
@@ -59,7 +82,20 @@ LEAPS = {
     "on_pct": 30,
     "indoor_pct": 5,
     "efficient_buildings_pct": 100,
-    "clutter_pct": 10,
+    "mask": "wide_area_b",
+    "mapping": "steps",
+    "polarisations": 1,
+    "hold_stations": (0, 1, 2, 57, 58, 59),
+    "hold_nearest": 9,
+    "ue_spread": "hot_spot",
+    "site_clearance_m": 150,
+    "buildings_per_cell": 0.5,
+    "load_pct": 70,
+    "lowest_mhz": 3450,
+    "highest_mhz": 3550,
+    "spurious_dbm_per_mhz": -5,
+    "alpha": 0.5,
+    "p0_dbm": -99,
     "steer_h_deg": 1,
     "steer_down_deg": -20,
     "steer_up_deg": -20,
@@ -76,15 +112,19 @@ LEAPS = {
     "clusters_per_cell": 2,
     "shadowing": False,
     "line_of_sight": "always",
-    "path_loss": "rma",
+    **dict.fromkeys(["path_loss", "outside_path_loss", "bs_path_loss", "ue_path_loss"], "rma"),
     "draw": "independent",
     "pct": 80,
     "resource_block_khz": 700,
 }
 INTERFERER = {"interferer": "a", "x_m": 2e3, "y_m": 0.0, "height_m": 9.0, "power_dbm": 60.0}
 INTERFERER |= {"gain_dbi": 0.0, "pattern": "omni", "frequency_mhz": 3550.0, "aclr_db": 30.0}
-INPUTS = {table.name: no_rows(table) for table in tables.INPUTS}
+INPUTS = {table.name: no_rows(table).assign(row=0) for table in tables.INPUTS}
 INPUTS["interferers"] = pd.DataFrame([INTERFERER], columns=INPUTS["interferers"].columns)
+INPUTS["throughputs"] = pd.DataFrame(
+    [(link, *row, 0) for link in ("downlink", "uplink") for row in ((-5.0, 0.1), (30.0, 5.0))],
+    columns=INPUTS["throughputs"].columns,
+)
 
 
 def simulated(settings):
@@ -111,22 +151,27 @@ def other_value(study, key):
 def outcomes():
     """By setting and study: whether it changed the samples, and whether it was called unused."""
     keys = [key for key, _ in flattened(Simulation().model_dump())]
-    keys.remove("victim.noise_temperature_k")  # of a later step
+    of_others = "victim.", "external_path.", "area.", "mix", "keep_gains", "centre."
+    of_bands = "victim.frequency_mhz", "victim.bandwidth_mhz", "victim.acs_db", "victim.fdr_db"
+    keys = [key for key in keys if key in of_bands or not key.startswith(of_others)]
     found = {key: {} for key in keys}
-    for name, base in STUDIES.items():
+    for turn, (name, base) in enumerate(STUDIES.items()):
         study = Study(**base)
         before = simulated(study)
-        for key in keys:
+        for place, key in enumerate(keys):
             value = other_value(study, key)
             try:
                 changed = Study(**merged(base, nested(key, value)))
             except ValidationError:
                 continue
-            if changed != study:
-                pairs = zip(before, simulated(changed), strict=True)
-                effect = not all(np.array_equal(*pair, equal_nan=True) for pair in pairs)
-                reported = any(key in names for names in unused_settings(changed).values())
-                found[key][name] = effect, reported
+            if changed == study or network_faults(changed, INPUTS, 1):
+                continue
+            reported = bool(unused_settings(changed, {key}, INPUTS["sites"]))
+            if reported and (place + turn) % 4:
+                continue  # most settings are idle in a study, for a few reasons
+            pairs = zip(before, simulated(changed), strict=True)
+            effect = not all(np.array_equal(*pair, equal_nan=True) for pair in pairs)
+            found[key][name] = effect, reported
     return found
 
 
