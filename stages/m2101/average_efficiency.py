@@ -64,11 +64,9 @@ def _average(settings: Averaging, tallies: pd.DataFrame, snapshots: pd.DataFrame
 
 
 def average_efficiency(
-    tallies: pd.DataFrame, settings: Averaging, snapshot_samples: pd.DataFrame | None = None
+    tallies: pd.DataFrame, snapshot_samples: pd.DataFrame, settings: Averaging
 ) -> Frames:
     """A loaded cell's throughput over the channel's width, while this direction is on the air."""
-    if snapshot_samples is None:
-        snapshot_samples = tallies.assign(links=0, out_of_service=0, too_weak=0)
     return each_case(_average, settings, tallies, snapshot_samples)
 
 

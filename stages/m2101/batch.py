@@ -160,8 +160,7 @@ class _Samples:
         for name, values in figures.items():
             self._histograms.setdefault(name, []).append(Distribution.binned(values))
         self._snapshots.append(_snapshot_columns(context, links, snapshots, figures))
-        on_air = {} if rows is None else {"on_air": every}
-        of_victim = context.exposure.record(links, snapshots, figures, **on_air)
+        of_victim = context.exposure.record(links, snapshots, figures, on_air=every)
         if rows is not None:
             of_victim = {name: column[rows] for name, column in of_victim.items()}
         if settings.keep_links:

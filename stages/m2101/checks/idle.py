@@ -49,6 +49,8 @@ def _equipment_rules(owner: str, own: Equipment) -> Iterator[Rule]:
     yield antenna.sub_array_rows == 1, _under(prefix, _SUB_ARRAY), f"{prefix}.sub_array_rows is 1"
     limits = antenna.steer_h_deg, antenna.steer_down_deg, antenna.steer_up_deg
     yield limits == (180, 90, 90), f"{prefix}.steer_from", "the steering has no limits"
+    upright = not (antenna.tilt_deg or getattr(own, "tilting_deg", 0))
+    yield upright and owner == "ue", f"{prefix}.steer_from", "the panel is not tilted"
     by_element = own.element_power_dbm is not None
     yield by_element, f"{owner}.power_dbm", f"{owner}.element_power_dbm sets the power"
     yield (

@@ -1,6 +1,7 @@
 """Runs a function on each case of a batch. A case here is large, so nothing is lost by that."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ def each_case(
     A case without any row cannot be seen, so a step that may have one takes one case a partition.
     """
     given = [*frames, *named.values()]
-    count = 1 + max(int(frame[CASE].to_numpy().max(initial=0)) for frame in given)
+    count = 1 + max((int(frame[CASE].to_numpy().max()) for frame in given if len(frame)), default=0)
     results = []
     for case in range(count):
         own = given if count == 1 else [frame[frame[CASE] == case] for frame in given]
@@ -35,6 +36,11 @@ def each_case(
 
 
 def no_rows(table: Table) -> pd.DataFrame:
+    return _no_rows(table).copy(deep=False)
+
+
+@cache  # each batch gives several
+def _no_rows(table: Table) -> pd.DataFrame:
     types = {"number": "float64", "integer": "int64", "flag": "bool", "text": "str"}
     return pd.DataFrame({c.name: pd.Series(dtype=types[c.kind]) for c in table.columns})
 

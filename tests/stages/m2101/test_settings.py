@@ -51,9 +51,9 @@ STUDIES = {
         "duplex": "unsynchronised_tdd",
         "users": {"attachment": "own_cell", "drop": "cell"},
         "small_bs": {"element_power_dbm": 9, "mask": "macro_7ghz_a", "antenna": SUB_ARRAY},
-        "ue": {"mask": "nr_ue", "antenna": SUB_ARRAY, "element_power_dbm": 0},
+        "ue": {"mask": "nr_ue", "antenna": {**SUB_ARRAY, "tilt_deg": 9}, "element_power_dbm": 0},
         "downlink": {"mapping": "table"},
-        "victim": WIDE,
+        "victim": {"bandwidth_mhz": 600},
     },
     "buildings": {
         **QUICK,
@@ -62,7 +62,7 @@ STUDIES = {
         "indoor": {"columns": 2, "rows": 1},
         "duplex": "unsynchronised_tdd",
         "link": "uplink",
-        "bs": {"element_power_dbm": 9, "antenna": SUB_ARRAY},
+        "bs": {"element_power_dbm": 9, "min_distance_m": 90, "antenna": SUB_ARRAY},
         "small_bs": OFFICE,
         "victim": WIDE,
     },
@@ -85,10 +85,10 @@ LEAPS = {
     "mask": "wide_area_b",
     "mapping": "steps",
     "polarisations": 1,
-    "hold_stations": (0, 1, 2, 57, 58, 59),
+    "hold_stations": (0, 1, 2),
     "hold_nearest": 9,
-    "ue_spread": "hot_spot",
-    "site_clearance_m": 150,
+    "floor_height_m": 4,
+    "site_clearance_m": 200,
     "buildings_per_cell": 0.5,
     "load_pct": 70,
     "lowest_mhz": 3450,
@@ -130,7 +130,10 @@ INPUTS["throughputs"] = pd.DataFrame(
 def simulated(settings):
     batch = pd.DataFrame({"first_snapshot": [0], "snapshots": [1]})
     frames = simulate_batch(settings, batch, **INPUTS)
-    return frames["link_samples"].to_numpy(float), frames["snapshot_samples"].to_numpy(float)
+    return [
+        frames[f"{n}_samples"].select_dtypes("number").to_numpy(float)
+        for n in ("link", "snapshot", "segment")
+    ]
 
 
 def other_value(study, key):
@@ -138,6 +141,8 @@ def other_value(study, key):
     for part in path:
         study = getattr(study, part)
     value, annotation = getattr(study, name), type(study).model_fields[name].annotation
+    if name == "ue_spread":
+        return "even" if study.has_hot_spot_ues else "hot_spot"
     if name in LEAPS:
         return LEAPS[name]
     if get_origin(annotation) is Literal:
