@@ -139,7 +139,7 @@ class Probe:
 
     def traffic_key(self) -> str | None:
         """The factor that means more traffic. It may name labels of the answer, in braces."""
-        for key in self._headline.traffic or self.study.method.traffic_keys:
+        for key in self._headline.traffic:
             action, *path = key.split(".")
             if action != "scale" or (
                 path[0] in self.scenario.inputs and self.cells(path[0], path[-1])

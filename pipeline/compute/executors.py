@@ -22,7 +22,7 @@ def _read_and_compute(partition: Partition) -> Receipt:
 def without_dask(
     workers: int, partitions: Sequence[Partition], done: Callable[[Receipt], None]
 ) -> None:
-    """For checks, which must not wait for Dask's import."""
+    """For work that must not wait for Dask's import, such as checks."""
     with ThreadPoolExecutor(workers) as pool:
         for receipt in (pool.map if len(partitions) > 1 else map)(_read_and_compute, partitions):
             done(receipt)
@@ -73,6 +73,9 @@ def compute_checked(check: Callable[[], object], partition: Partition, *frames: 
 def on_threads(
     workers: int, partitions: Sequence[Partition], done: Callable[[Receipt], None]
 ) -> None:
+    if len(partitions) == 1 and partitions[0].beside_cached:
+        # After a small edit, Dask's import would take longer than all the computing.
+        return without_dask(workers, partitions, done)
     import dask
     from dask.callbacks import Callback
     from dask.threaded import get  # asked for by name, it would import `distributed`

@@ -61,6 +61,7 @@ class Partition:
     cases: Sequence[Case]
     shelf: Path
     version: str  # of the step, in the process that made the keys
+    beside_cached: bool  # whether other cases of the step came from the cache
 
     def __dask_tokenize__(self) -> str:
         return digest_bytes(" ".join([str(self.shelf), *(c.key for c in self.cases)]).encode())

@@ -88,7 +88,7 @@ class StepRun:
 
         ordered = sorted(self._missing, key=lambda case: (layout(case), case.settings_digest))
         return [
-            Partition(self.step, cases, self._shelf, self._version)
+            Partition(self.step, cases, self._shelf, self._version, bool(self._entries))
             for _, alike in groupby(ordered, layout)
             for cases in batched(((c, weight(c)) for c in alike), self.step.rows_per_partition)
         ]

@@ -92,10 +92,11 @@ class Engine:
     def checked(self, study: Study) -> Computation:
         """Read and check a study that is about to be computed."""
         needs_server = not (self._direct or self._tracker or in_users_flow())
-        if needs_server and not any(self.workspace.cache.glob(f"{study.method.name}-*")):
+        is_cold = not any(self.workspace.cache.glob(f"{study.method.name}-*"))
+        if needs_server and is_cold:
             self._reach_server()  # nothing can be cached, so it may as well start now
         warm_ups = [step.warm_up for step in study.method.steps if step.warm_up]
-        with Cores(self.workers, [import_dask, *warm_ups]) as cores:
+        with Cores(self.workers, [import_dask] * is_cold + warm_ups) as cores:
             return Computation(study, self.store, cores)
 
     def _reach_server(self) -> "Access":

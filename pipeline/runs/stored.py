@@ -87,12 +87,13 @@ class Run:
         return with_plain_text(read_table(self, name)).to_pandas()
 
 
-def _read_part(path: Path, empty: bool = False) -> Any:
+def _read_part(path: Path, columns: list[str] | None = None, empty: bool = False) -> Any:
+    """Dask passes the `columns` that a query needs."""
     import pyarrow.parquet as pq
 
     from specneed.pipeline.schema.frames import with_plain_text
 
-    rows = pq.read_schema(path).empty_table() if empty else pq.ParquetFile(path).read()
+    rows = pq.read_schema(path).empty_table() if empty else pq.ParquetFile(path).read(columns)
     return with_plain_text(rows).to_pandas()
 
 

@@ -4,6 +4,11 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from support import REFERENCE
 
 from specneed.flows import load
 
@@ -120,3 +125,14 @@ def test_in_a_users_flow_it_is_a_subflow_on_that_server(served, tiny, tmp_path):
         states.append(served.task_states(stored).count("Cached"))
     assert states == [0, 6, 4]
     assert not list(tmp_path.glob("own/prefect/*.db"))
+
+
+def test_the_docs_own_task_takes_a_steps_output_as_a_dask_frame(served, tmp_path):
+    page = (Path(__file__).parents[3] / "docs" / "own-flows.md").read_text("utf-8")
+    script = page.split("```python\n")[1].partition("```")[0]
+    script += "import sys; print(survey(sys.argv[1]).to_json())"
+    study = REFERENCE / "m1768-mixed"
+    printed = program(script, tmp_path, study, PREFECT_API_URL=f"{served.url}/api")
+    traffic = pd.read_csv(study / "expected" / "traffic.csv").query("direction == 'downlink'")
+    expected = traffic.groupby("region")["offered_kbps"].max().to_dict()
+    assert json.loads(printed) == pytest.approx(expected)
