@@ -102,7 +102,7 @@ class Groups:
         return order[np.searchsorted(self.ids[order], np.arange(self.count))].astype(np.int64)
 
     def is_argmax(self, *criteria: npt.ArrayLike) -> Flags:
-        return self.argmax(*criteria)[self.ids] == np.arange(len(self.ids))
+        return np.asarray(self.argmax(*criteria)[self.ids] == np.arange(len(self.ids)))
 
 
 def find_rows(frame: pd.DataFrame, table: pd.DataFrame, keys: Sequence[str]) -> Integers:

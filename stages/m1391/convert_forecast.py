@@ -44,7 +44,9 @@ def convert_forecast(
         rows[column] = rows[column].mask(broadcast, value)
     for column, value in BROADCAST_USUAL.items():
         rows[column] = rows[column].mask(broadcast & rows[column].isna(), value)
-    share = beam_share(*(floats(rows, each.name) for each in tables.PEAKING), floats(rows, "beams"))
+    share = beam_share(
+        *(floats(rows, name) for name in (*(c.name for c in tables.PEAKING), "beams"))
+    )
     volume = floats(rows, "monthly_mbyte"), floats(rows, "monthly_minutes")
     mbyte = monthly_mbyte(*volume, floats(rows, "codec_kbps"))
     hours = monthly_hours(*volume, floats(carrier, "rate_kbps"))

@@ -147,12 +147,23 @@ def implausible(implied: pd.DataFrame, assumed: Plausibility) -> Notes:
     market = implied[~implied["from_usage"]]
     few_gb = "{environment}{where} implies only {gb_per_user_month:.2g} GB per user and month"
     yield from _beyond(market, assumed, "min_gb_per_user_month", few_gb + _MONTH)
+    yield from _unequal_areas(market[market["area_km2"].notna()])
     if assumed.density:
         users, advice = (
             floats(market, "users_per_km2"),
             "is users_per_km2 in thousands, or per hectare?",
         )
         yield from _unsuited_density(market, users, "users", advice, most=False)
+
+
+def _unequal_areas(places: pd.DataFrame) -> Notes:
+    ground, area_km2 = Groups(places, _GROUND), floats(places, "area_km2")
+    times = (ground.max(area_km2) / ground.min(area_km2))[ground.ids]
+    text = (
+        "the {ground} environments{where} differ in area_km2, but share their cells, so their"
+        " densities add up; give each the whole area of the teledensity, unless that is meant"
+    )
+    return _worst(places, ~at_most(times, 1), times, "unequal areas", text)
 
 
 def smaller_than_a_cell(implied: pd.DataFrame, peaks: pd.DataFrame) -> Notes:
@@ -195,6 +206,7 @@ def check_usage(
     thousands = "if the population is in thousands, multiply it by 1,000"
     subscriptions = "{environment}{where} has {penetration_pct:g} subscriptions per 100 people"
     found = [
+        *_unequal_areas(rows),
         *_beyond(
             totals,
             assumed,

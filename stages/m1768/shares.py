@@ -52,7 +52,7 @@ def split_shares(split: pd.DataFrame, cases: int) -> Floats:
     for_both = dense(general, ["available", "ratg"], general["share_pct"], cases)[:, :, None]
     for_one = dense(own, ["available", "direction", "ratg"], own["share_pct"], cases)
     has_none = np.isnan(for_one).all(axis=3, keepdims=True)
-    return np.nan_to_num(np.where(has_none, for_both, for_one)) / 100
+    return np.asarray(np.nan_to_num(np.where(has_none, for_both, for_one)) / 100)
 
 
 def ratg_sets(available: Flags) -> Integers:

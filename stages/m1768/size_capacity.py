@@ -103,7 +103,7 @@ def _packet_kbps(
     for times, needed in enumerate(needed_bps, start=1):
         loads = times * level_bps, times * higher_bps, times * moments
         needed[rows] = capacity_for_delay_bps(*loads, packet_bits, delay_s)
-    return needed_bps / 1000
+    return np.asarray(needed_bps / 1000)
 
 
 def size_capacity(

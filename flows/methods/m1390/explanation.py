@@ -1,7 +1,7 @@
 """Traces an M.1390 total back to people and their calls."""
 
 from specneed.flows.methods.m1390.summary import TITLES
-from specneed.flows.presenting.formatting import number
+from specneed.flows.presenting.formatting import traced
 from specneed.flows.presenting.regions import pick_total
 from specneed.flows.presenting.trace import Explanation, Part
 from specneed.flows.presenting.view import Row, View
@@ -13,7 +13,7 @@ _TERMS_TRACED = 3  # back to the people; the others stop at their channels
 
 
 def _explain_traffic(row: Row, out: Explanation) -> None:
-    n = {name: number(value) for name, value in row.items() if isinstance(value, int | float)}
+    n = {name: traced(value) for name, value in row.items() if isinstance(value, int | float)}
     detail = f"{n['users_per_cell']} users × {n['user_call_s']} call·s × {n['group_size']} cells"
     out.add(3, "8, 9", "traffic per group", row["group_erlang"], "Erl", f"{detail} / 3600")
     detail = f"{n['calls_per_hour']} calls/h × {n['duration_s']} s × {n['activity']} activity"
@@ -25,12 +25,12 @@ def _explain_traffic(row: Row, out: Explanation) -> None:
 
 
 def _why_channels(row: Row) -> str:
-    erlang = f"{number(row['group_erlang'])} Erl"
+    erlang = f"{traced(row['group_erlang'])} Erl"
     if row["pinned"]:
         return f"pinned by the study, for {erlang}"
     if row["switching"] == "packet":
         return f"{erlang}, rounded up"
-    return f"Erlang B for {erlang} at {number(row['blocking_pct'])} %"
+    return f"Erlang B for {erlang} at {traced(row['blocking_pct'])} %"
 
 
 def _explain_term(view: View, row: Row, out: Explanation, in_full: bool) -> None:
@@ -38,8 +38,8 @@ def _explain_term(view: View, row: Row, out: Explanation, in_full: bool) -> None
     name = TITLES.place(row, "service", "environment", "direction")
     mhz = row["weight"] * row["spectrum_mhz"]
     detail = (
-        f"α {number(row['weight'])} × {row['group_channels']} channels / {row['group_size']} cells"
-        f" × {number(row['rate_kbps'])} kbit/s / {number(row['capability_kbps_mhz'])} kbit/s/MHz"
+        f"α {traced(row['weight'])} × {row['group_channels']} channels / {row['group_size']} cells"
+        f" × {traced(row['rate_kbps'])} kbit/s / {traced(row['capability_kbps_mhz'])} kbit/s/MHz"
     )
     if in_full:
         out.add(1, "10-12", name, mhz, "MHz", detail)
@@ -62,14 +62,14 @@ def _why_beta(total: Row) -> str:
         return "one operator" if total["operators"] == 1 else "no traffic"
     return (
         f"{total['operators']} operators × {total['operator_channels']} channels /"
-        f" {total['pooled_channels']}, for {number(total['speech_erlang'])} Erl of speech"
+        f" {total['pooled_channels']}, for {traced(total['speech_erlang'])} Erl of speech"
     )
 
 
 def explain(view: View) -> Explanation:
     total, name = pick_total(view)
     out = Explanation()
-    detail = f"β × {number(total['weighted_mhz'])} MHz, the sum of the terms"
+    detail = f"β × {traced(total['weighted_mhz'])} MHz, the sum of the terms"
     out.add(0, "14", name, total["spectrum_mhz"], "MHz", detail)
     out.add(1, "13", "β", total["beta"], "", _why_beta(total))
     rows = view.rows("spectrum", region=total["region"], year=total["year"])

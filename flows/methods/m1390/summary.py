@@ -25,7 +25,7 @@ def _served(view: View) -> Iterator[str]:
 def summarise(view: View) -> Summary:
     total = largest(view.rows("result"), "spectrum_mhz")
     region, year = total["largest_region"], total["year"]
-    sentence = f"Terrestrial IMT-2000 needs {amount(total['spectrum_mhz'], 'MHz', digits=4)}"
+    sentence = f"Terrestrial IMT-2000 needs {amount(total['spectrum_mhz'], 'MHz')}"
     sentence += f" in {year}" * bool(year) + f", in the region {region}" * (region != "all")
     if total["spectrum_mhz"]:
         most = largest(view.rows("by_service", region=region, year=year), "spectrum_mhz")

@@ -1,6 +1,6 @@
 """Traces an M.1391 total back to the monthly forecasts."""
 
-from specneed.flows.presenting.formatting import number
+from specneed.flows.presenting.formatting import traced
 from specneed.flows.presenting.regions import pick_total
 from specneed.flows.presenting.trace import Explanation, Part
 from specneed.flows.presenting.view import Row, View
@@ -14,23 +14,23 @@ def _monthly(row: Row, carrier: Row) -> tuple[str, str]:
     """The equation that converts a forecast, and the forecast in words."""
     circuit = row["kind"] == "circuit"
     if row["monthly_mbyte"] is None:
-        minutes = f"{number(row['monthly_minutes'])} min a month"
+        minutes = f"{traced(row['monthly_minutes'])} min a month"
         if circuit:
             return "6b", f"{minutes} / 60"
-        return "2c", f"{minutes} at {number(row['codec_kbps'])} kbit/s"
-    mbyte = f"{number(row['monthly_mbyte'])} Mbyte a month"
+        return "2c", f"{minutes} at {traced(row['codec_kbps'])} kbit/s"
+    mbyte = f"{traced(row['monthly_mbyte'])} Mbyte a month"
     if circuit:
-        return "6a", f"{mbyte} at {number(carrier['rate_kbps'])} kbit/s"
+        return "6a", f"{mbyte} at {traced(carrier['rate_kbps'])} kbit/s"
     return "4" if row["kind"] == "broadcast" else "2b", mbyte
 
 
 def _explain_category(row: Row, carrier: Row, factor: float, out: Explanation) -> None:
     equation, monthly = _monthly(row, carrier)
-    monthly += f" × {number(factor)} by traffic_factor" * (factor != 1)
+    monthly += f" × {traced(factor)} by traffic_factor" * (factor != 1)
     detail = (
-        f"{monthly} × p_BH {number(row['busy_hour_share'])} × p_HS {number(row['hot_spot_share'])}"
-        f" × H {number(row['busy_hour_offset'])}"
-        f" / ({number(row['days_per_month'])} days × {row['beams']} beams)"
+        f"{monthly} × p_BH {traced(row['busy_hour_share'])} × p_HS {traced(row['hot_spot_share'])}"
+        f" × H {traced(row['busy_hour_offset'])}"
+        f" / ({traced(row['days_per_month'])} days × {row['beams']} beams)"
     )
     if row["kind"] == "circuit":
         out.add(3, equation, row["category"], row["busy_hour_erlang"], "Erl", detail)
@@ -42,19 +42,19 @@ def _explain_carrier(view: View, row: Row, out: Explanation) -> None:
     term, equation = f"{row['system']}, {row['carrier']}", _EQUATIONS[row["kind"]]
     detail = (
         f"{row['beams']} beams × {row['carriers_per_beam']} carriers ×"
-        f" {number(row['bandwidth_mhz'])} MHz"
+        f" {traced(row['bandwidth_mhz'])} MHz"
     )
     out.add(1, equation, term, row["spectrum_mhz"], "MHz", detail)
     if row["kind"] == "circuit":
         erlang = row["busy_hour_erlang"]
-        detail = f"Erlang B for {number(erlang)} Erl at {number(row['blocking_pct'])} %"
+        detail = f"Erlang B for {traced(erlang)} Erl at {traced(row['blocking_pct'])} %"
         # At a high blocking target, fewer carriers are needed than Erlang are offered.
         filled = min(erlang, row["unrounded_carriers"])
     else:
         detail = (
-            f"{number(row['busy_hour_mbyte'])} Mbyte × {KBIT_PER_MBYTE} / (3600 s ×"
-            f" {number(row['efficiency'])} × {number(row['rate_kbps'])} kbit/s) ="
-            f" {number(row['unrounded_carriers'])}, rounded up"
+            f"{traced(row['busy_hour_mbyte'])} Mbyte × {KBIT_PER_MBYTE} / (3600 s ×"
+            f" {traced(row['efficiency'])} × {traced(row['rate_kbps'])} kbit/s) ="
+            f" {traced(row['unrounded_carriers'])}, rounded up"
         )
         filled = row["unrounded_carriers"] * row["efficiency"]
     out.add(2, equation, "carriers per beam", row["carriers_per_beam"], "", detail)

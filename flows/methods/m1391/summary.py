@@ -8,7 +8,7 @@ from specneed.flows.presenting.view import View, largest
 def summarise(view: View) -> Summary:
     total = largest(view.rows("result"), "spectrum_mhz")
     region, year = total["largest_region"], total["year"]
-    sentence = f"Satellite IMT needs {amount(total['spectrum_mhz'], 'MHz', digits=4)}"
+    sentence = f"Satellite IMT needs {amount(total['spectrum_mhz'], 'MHz')}"
     sentence += f" in {year}" * bool(year) + f", in the region {region}" * (region != "all")
     if total["spectrum_mhz"]:
         most = largest(view.rows("spectrum", region=region, year=year), "spectrum_mhz")

@@ -1,7 +1,8 @@
 """Traces an M.1768 total back to the market."""
 
-from specneed.flows.methods.m1768.origins import explain_origin, four, habits
+from specneed.flows.methods.m1768.origins import explain_origin, habits
 from specneed.flows.methods.m1768.summary import TITLES
+from specneed.flows.presenting.formatting import traced
 from specneed.flows.presenting.trace import Explanation, Part
 from specneed.flows.presenting.view import Row, View, largest
 from specneed.pipeline.schema.labels import place
@@ -38,7 +39,7 @@ def _explain_traffic(view: View, traffic: Row, out: Explanation) -> None:
             share["share_pct"] / 100 * users * row["sessions_per_hour"] * row["duration_s"] / 3600
         )
         total_kbps += erlang * row["bit_rate_kbps"]
-        detail = f"{four(share['share_pct'])} % of {habits(row, unicast)}"
+        detail = f"{traced(share['share_pct'])} % of {habits(row, unicast)}"
         unit = "kbit/s/km²" if unicast else "kbit/s"
         kbps = erlang * row["bit_rate_kbps"]
         out.add(6, "1-15", f"from {TITLES.place(row, 'environment')}", kbps, unit, detail)
@@ -56,7 +57,7 @@ def _explain_cell(view: View, cell: Row, out: Explanation, down_to_demand: bool)
         if not categories:
             continue
         offered = [row for row in traffic if row["category"] in categories]
-        detail = f"for {four(sum(row['offered_kbps'] for row in offered))} kbit/s offered; "
+        detail = f"for {traced(sum(row['offered_kbps'] for row in offered))} kbit/s offered; "
         if switching == "circuit":
             worst = largest(categories.values(), "blocking_pct")
             detail += (
@@ -75,7 +76,7 @@ def _explain_cell(view: View, cell: Row, out: Explanation, down_to_demand: bool)
         if down_to_demand and kbps == max(cell["circuit_kbps"], cell["packet_kbps"]):
             most = largest(offered, "offered_kbps")
             quantity = TITLES.place(most, "category")
-            erlang = f"the largest category; {four(most['offered_erlang'])} Erl"
+            erlang = f"the largest category; {traced(most['offered_erlang'])} Erl"
             out.add(5, "17-19", quantity, most["offered_kbps"], "kbit/s", erlang)
             _explain_traffic(view, most, out)
 
@@ -87,8 +88,8 @@ def _explain_efficiency(view: View, layer: Row, out: Explanation, level: int) ->
     for row in view.rows("replaced_efficiency", **_labels(layer, (*_NETWORK, "layer"))):
         detail = (
             f"{row['link']}, {view.settings['simulation']['snapshots']:,} snapshots;"
-            f" {four(row['alone_bps_hz'])} without interferers; it replaces the input's"
-            f" {four(row['given_bps_hz'])}"
+            f" {traced(row['alone_bps_hz'])} without interferers; it replaces the input's"
+            f" {traced(row['given_bps_hz'])}"
         )
         out.add(level, "M.2101", "simulated efficiency", row["used_bps_hz"], "bit/s/Hz", detail)
 
@@ -97,7 +98,7 @@ def _explain_layer(view: View, layer: Row, out: Explanation) -> None:
     own = _labels(layer, (*_NETWORK, "layer"))
     (spectrum,) = view.rows("spectrum", **own)
     quotients = [
-        f"{four(spectrum[f'{mode}_kbps'])} kbit/s {mode} / {four(spectrum[f'{mode}_bps_hz'])}"
+        f"{traced(spectrum[f'{mode}_kbps'])} kbit/s {mode} / {traced(spectrum[f'{mode}_bps_hz'])}"
         " bit/s/Hz"
         for mode in ("unicast", "multicast")
         if spectrum[f"{mode}_kbps"]
@@ -118,16 +119,16 @@ def _explain_network(view: View, network: Row, out: Explanation, equation: str) 
     """One RATG in one interval and teledensity."""
     layers = view.rows("deployment", **_labels(network, _NETWORK))
     counted = [layer for layer in layers if layer["counted"]]
-    summands = " + ".join(four(layer["deployed_mhz"]) for layer in counted)
+    summands = " + ".join(traced(layer["deployed_mhz"]) for layer in counted)
     detail = (
-        f"{network['operators']} operators × ({summands}) + {four(network['guard_mhz'])} of guard"
+        f"{network['operators']} operators × ({summands}) + {traced(network['guard_mhz'])} of guard"
         f" bands; {TITLES.place(network, 'region', 'interval', 'teledensity')}"
     )
     out.add(1, equation, TITLES.place(network, "ratg"), network["spectrum_mhz"], "MHz", detail)
     for layer in layers:
         detail = (
-            f"needs {four(layer['needed_mhz'])}; at least {four(layer['min_deployment_mhz'])},"
-            f" then in steps of {four(layer['granularity_mhz'])}"
+            f"needs {traced(layer['needed_mhz'])}; at least {traced(layer['min_deployment_mhz'])},"
+            f" then in steps of {traced(layer['granularity_mhz'])}"
             + ("" if layer["counted"] else "; not counted, as it reuses another layer's (eq. 41)")
         )
         out.add(
@@ -160,7 +161,7 @@ def _explain_term(view: View, peak: Row, out: Explanation) -> None:
         _explain_network(view, network, out, "41-51")
     out.parts += [Part(term, name, peak[column]) for column, name in _PARTS.items()]
     if peak["fsu_margin_mhz"]:
-        detail = f"fsu_margin is {four(view.settings['fsu_margin'])}"
+        detail = f"fsu_margin is {traced(view.settings['fsu_margin'])}"
         out.add(1, "45", "FSU margin", peak["fsu_margin_mhz"], "MHz", detail)
         out.parts.append(Part(term, "FSU margin", peak["fsu_margin_mhz"]))
 

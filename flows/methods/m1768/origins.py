@@ -2,7 +2,7 @@
 
 from pathlib import PurePosixPath
 
-from specneed.flows.presenting.formatting import earned, number
+from specneed.flows.presenting.formatting import number, traced
 from specneed.flows.presenting.trace import Explanation
 from specneed.flows.presenting.view import Row, View
 from specneed.stages.m1768.market.volumes import KBIT_PER_GB
@@ -12,16 +12,11 @@ _PLACE = ("region", "year", "environment")
 _MOST_SERVICES = 5
 
 
-def four(value: float) -> str:
-    """A computed figure in a trace, with the digits that let a reader check it."""
-    return earned(value, digits=4)
-
-
 def habits(row: Row, unicast: bool = True) -> str:
-    users = f"{four(row['users_per_km2'])} users/km² × " * unicast
+    users = f"{traced(row['users_per_km2'])} users/km² × " * unicast
     return (
-        f"{users}{four(row['sessions_per_hour'])} sessions/h × {four(row['duration_s'])} s ×"
-        f" {four(row['bit_rate_kbps'])} kbit/s"
+        f"{users}{traced(row['sessions_per_hour'])} sessions/h × {traced(row['duration_s'])} s ×"
+        f" {traced(row['bit_rate_kbps'])} kbit/s"
     )
 
 
@@ -54,7 +49,8 @@ def _explain_usage(view: View, demand: Row, services: list[Row], out: Explanatio
     for each in services:
         share = each["sessions_per_hour"] * each["duration_s"] * each["bit_rate_kbps"] / busy_kbit
         detail = (
-            f"{four(100 * share)} % of {four(busy_kbit)} kbit / ({number(each['duration_s'])} s ×"
+            f"{traced(100 * share)} % of {traced(busy_kbit)} kbit /"
+            f" ({number(each['duration_s'])} s ×"
             f" {number(each['bit_rate_kbps'])} kbit/s)"
         )
         out.add(
@@ -62,7 +58,7 @@ def _explain_usage(view: View, demand: Row, services: list[Row], out: Explanatio
         )
     detail = (
         f"{number(row['busy_hour_pct'])} % of one of {number(row['days_per_month'])} days is"
-        f" {four(busy_kbit)} kbit"
+        f" {traced(busy_kbit)} kbit"
     )
     out.add(
         _LEVEL + 1,
@@ -91,7 +87,8 @@ def _explain_calibration(view: View, demand: Row, out: Explanation) -> None:
         sum(each[name] for each in fitted) for name in ("pb_per_month", "given_pb_per_month")
     )
     detail = (
-        f"for the sessions: {four(stated)} PB a month in calibration / {four(given)} PB as given"
+        f"for the sessions: {traced(stated)} PB a month in calibration / {traced(given)} PB as"
+        " given"
     )
     out.add(_LEVEL, "", "calibration factor", row["factor"], "", detail)
 

@@ -99,7 +99,8 @@ def summarise(view: View) -> Summary:
     total = largest(totals, "spectrum_mhz")
     when = f" in {total['year']}" * bool(total["year"])
     sentence = f"Terrestrial IMT needs {amount(total['spectrum_mhz'], 'MHz')}{when}"
-    tiles, remarks = [], []
+    tiles: list[Tile] = []
+    remarks: list[str] = []
     if "sufficiency" in view.run.tables and (margins := view.rows("sufficiency", scope="total")):
         tiles += _sufficiency_tiles(margins)
         remarks.append(_shortage(margins))

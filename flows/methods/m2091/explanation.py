@@ -4,7 +4,7 @@ The scope is a direction, for the network's total, or [SATELLITE/]BEAM/DIRECTION
 """
 
 from specneed.flows.methods.m2091.flow import METHOD
-from specneed.flows.presenting.formatting import number
+from specneed.flows.presenting.formatting import traced
 from specneed.flows.presenting.trace import Explanation, Part
 from specneed.flows.presenting.view import Row, View, largest
 from specneed.pipeline.schema.titles import Titles
@@ -42,10 +42,10 @@ def _explain_busy_hours(view: View, demand: Row, out: Explanation, level: int) -
     (mean,) = view.rows("traffic", **own)
     detail = "from aircraft that count at another satellite"
     if mean[per_aes] is not None:
-        detail = f"{number(mean['aes_count'])} aircraft × {number(mean[per_aes])} {unit}"
+        detail = f"{traced(mean['aes_count'])} aircraft × {traced(mean[per_aes])} {unit}"
     if "busy_hours" in view.run.tables and (hours := view.rows("busy_hours", **own)):
         volumes = [
-            f"{number(row[volume])} at {row['hour']:%Y-%m-%d %H:%M}Z"
+            f"{traced(row[volume])} at {row['hour']:%Y-%m-%d %H:%M}Z"
             for row in hours
             if row["hour"]
         ]
@@ -63,38 +63,38 @@ def _explain_load(view: View, channel: Row, out: Explanation, level: int) -> Non
     (demand,) = rows
     service, is_return = demand["service"], demand["direction"] == "return"
     equations = f"8, {_LOAD_EQUATIONS.get(service, _PACKET_LOAD_EQUATIONS)[is_return]}"
-    grown = f"busy hour × {number(1 + view.settings['growth_pct'] / 100)} for growth"
+    grown = f"busy hour × {traced(1 + view.settings['growth_pct'] / 100)} for growth"
     if (factor := view.settings.get("traffic_factor", 1)) != 1:
-        grown += f" × {number(factor)} by traffic_factor"
+        grown += f" × {traced(factor)} by traffic_factor"
     if demand["peak_kbps"] is None:
         out.add(level, equations, "load", demand["traffic_erlang"], "Erl", f"{grown} / 60 min")
     else:
         peak_factor = demand.get("peak_factor", view.settings["peak_factor"])
-        detail = f"{grown} × {number(peak_factor)} for peaks / 3600 s"
+        detail = f"{grown} × {traced(peak_factor)} for peaks / 3600 s"
         out.add(level, equations, "peak rate", demand["peak_kbps"], "kbit/s", detail)
     _explain_busy_hours(view, demand, out, level + 1)
 
 
 def _explain_channels(view: View, channels: list[Row], out: Explanation, level: int) -> None:
     """A service's load is traced once, under its first carrier type."""
-    traced = set()
+    seen = set()
     for row in channels:
         detail = (
-            f"{row['channel_count']} × {number(row['bandwidth_khz'])} kHz;"
-            f" {number(100 * row['share'])} % of the service is "
+            f"{row['channel_count']} × {traced(row['bandwidth_khz'])} kHz;"
+            f" {traced(100 * row['share'])} % of the service is "
         )
         if row["peak_kbps"] is None:
-            detail += f"{number(row['traffic_erlang'])} Erl, which at"
-            detail += f" {number(view.settings['blocking_pct'])} % blocking"
+            detail += f"{traced(row['traffic_erlang'])} Erl, which at"
+            detail += f" {traced(view.settings['blocking_pct'])} % blocking"
         else:
-            detail += f"{number(row['peak_kbps'])} kbit/s, which at"
-            detail += f" {number(row['effective_kbps'])} net each"
+            detail += f"{traced(row['peak_kbps'])} kbit/s, which at"
+            detail += f" {traced(row['effective_kbps'])} net each"
         detail += f" needs {row['traffic_channels']} (at least {row['min_channels']})"
         equations = _CHANNEL_EQUATIONS[row["service"]][row["direction"] == "return"]
         name = f"{_TITLES.place(row, 'service')} on {row['carrier']}"
         out.add(level, equations, name, row["spectrum_khz"], "kHz", detail)
-        if row["service"] not in traced:
-            traced.add(row["service"])
+        if row["service"] not in seen:
+            seen.add(row["service"])
             _explain_load(view, row, out, level + 1)
 
 
@@ -107,8 +107,8 @@ def _explain_station(view: View, station: Row, out: Explanation, level: int) -> 
     _explain_channels(view, classic, out, level + 1)
     if station["broadband_khz"] or broadband:
         detail = (
-            f"{number(station['subcarriers_khz'])} of sub-carriers +"
-            f" {number(station['broadband_control_khz'])} of control, in"
+            f"{traced(station['subcarriers_khz'])} of sub-carriers +"
+            f" {traced(station['broadband_control_khz'])} of control, in"
             f" {station['broadband_carriers']} whole carriers"
         )
         equation = "61" if station["direction"] == "forward" else "62"
@@ -133,8 +133,8 @@ def _parts(view: View, beam: Row) -> list[Part]:
 
 def _explain_beam(view: View, beam: Row, out: Explanation, level: int, in_full: bool) -> None:
     detail = (
-        f"{number(beam['data_khz'])} data and control + {number(beam['voice_khz'])} voice +"
-        f" {number(beam['broadband_khz'])} broadband"
+        f"{traced(beam['data_khz'])} data and control + {traced(beam['voice_khz'])} voice +"
+        f" {traced(beam['broadband_khz'])} broadband"
     )
     equation = "63" if beam["direction"] == "forward" else "64"
     name = f"{_beam_name(beam)}/{beam['direction']}"

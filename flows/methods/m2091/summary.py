@@ -23,7 +23,7 @@ def summarise(view: View) -> Summary:
     network = view.rows("network")
     most = largest(network, "spectrum_khz")
     needs = " and ".join(
-        f"{amount(row['spectrum_khz'], 'kHz', digits=5)} in the {row['direction']} direction"
+        f"{amount(row['spectrum_khz'], 'kHz')} in the {row['direction']} direction"
         for row in sorted(network, key=lambda row: -row["spectrum_khz"])
     )
     short = " or ".join(row["band"] for row in network if not row["fits_band"])

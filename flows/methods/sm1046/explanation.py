@@ -1,7 +1,7 @@
 """Traces a system's relative efficiency. The scope is the system; by default the best."""
 
 from specneed.flows.methods.sm1046.summary import best_rival, rating
-from specneed.flows.presenting.formatting import number
+from specneed.flows.presenting.formatting import traced
 from specneed.flows.presenting.trace import Explanation
 from specneed.flows.presenting.view import Row, View
 from specneed.pipeline.schema.labels import place
@@ -10,11 +10,11 @@ from specneed.pipeline.schema.labels import place
 def _explain_system(row: Row, name: str, out: Explanation) -> None:
     measure, unit = ("erlang", "Erl") if row["traffic_kbps"] is None else ("kbps", "kbit/s")
     efficiency, traffic = row[f"efficiency_{measure}_mhz_km2"], row[f"traffic_{measure}"]
-    detail = f"{number(traffic)} {unit} / SUF"
+    detail = f"{traced(traffic)} {unit} / SUF"
     out.add(1, "16", f"SUE of {name}", efficiency, f"{unit}/MHz/km²", detail)
     detail = (
-        f"{number(row['bandwidth_mhz'])} MHz × {number(row['area_km2'])} km² ×"
-        f" {number(row['time_share'])} of the time"
+        f"{traced(row['bandwidth_mhz'])} MHz × {traced(row['area_km2'])} km² ×"
+        f" {traced(row['time_share'])} of the time"
     )
     out.add(2, "15", "SUF", row["utilisation_mhz_km2"], "MHz·km²", detail)
 

@@ -45,10 +45,13 @@ def _market_source(
 def _without_effect(
     settings: M1768Settings, given: Given, edited: Collection[str]
 ) -> Iterator[str]:
-    for table in given.keys() & {"usage", "calibration"}:
-        for name in BUSY_HOUR_COLUMNS:
-            if getattr(settings.plausibility, name) != Plausibility.model_fields[name].default:
-                yield f"plausibility.{name} has no effect, since {table} has its own {name}"
+    for name, field in Plausibility.model_fields.items():
+        if getattr(settings.plausibility, name) == field.default:
+            continue
+        if name in BUSY_HOUR_COLUMNS and given.keys() & {"usage", "calibration"}:
+            yield f"plausibility.{name} has no effect, since the traffic volumes have their own"
+        if name.endswith(("population", "penetration_pct")) and "usage" not in given:
+            yield f"plausibility.{name} has no effect without the table usage"
     if settings.fsu_margin != 1 and _labels_above_zero(given, "ratgs", "fsu", "ratg") == set():
         yield "fsu_margin has no effect, since no RATG has ratgs.fsu"
     if "simulation_layers" in given and "efficiency.unicast_bps_hz" in edited:
@@ -88,15 +91,14 @@ def review_study(
     yield from _without_effect(settings, given, edited)
     ratgs = _labels_above_zero(given, "radio", "data_rate_mbps", "ratg")
     layers = _labels_above_zero(given, "coverage", "coverage_pct", "layer")
+    has_hot_spots = "coverage" in given and (layers is None or "hotspot" in layers)
     if settings.mobile_only:
         layers = layers and layers - {"hotspot"}
-    elif (
-        ratgs is not None
-        and "ratg3" not in ratgs
-        and not _is_own(given, "coverage", "coverage_pct")
-    ):
+        if has_hot_spots and not given["coverage"].is_default:
+            yield "the hot spots of the table coverage have no effect, since mobile_only is true"
+    elif has_hot_spots and given["coverage"].is_default and ratgs and "ratg3" not in ratgs:
         yield (
-            "without RATG3, IMT hot spots carry what radio LANs did, at the default coverage of up"
-            " to 80 %; if the traffic is counted on mobile networks alone, set mobile_only=true"
+            "without RATG3, IMT hot spots carry what radio LANs did; if the traffic is counted on"
+            " mobile networks alone, set mobile_only=true"
         )
     yield from _invented(given, ratgs, layers)

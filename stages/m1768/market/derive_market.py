@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.errors import Problem
-from specneed.pipeline.schema.method import ALL, ALL_WITH_ROW, NOTES, Frames, Step
+from specneed.pipeline.schema.method import ALL, ALL_WITH_ROW, Frames, Step
 from specneed.pipeline.schema.tables import CASE, ROW
 from specneed.stages.common.joins import (
     Groups,
@@ -14,11 +14,10 @@ from specneed.stages.common.joins import (
     floats,
     look_up,
     missing_rows,
-    notes,
     refuse,
 )
 from specneed.stages.common.regions import PLACE
-from specneed.stages.common.rounding import NOISE, at_most
+from specneed.stages.common.rounding import NOISE
 from specneed.stages.m1768.market.volumes import KBIT_PER_GB, busy_hours_per_month
 from specneed.stages.m1768.schema import volume_tables as volume
 from specneed.stages.m1768.schema.inputs import MOBILITY_COLUMNS
@@ -44,22 +43,6 @@ def _faults(projection: pd.DataFrame, mixes: pd.DataFrame) -> Iterator[tuple[int
         cause = f"the shares of this row's mix add up to {totals[at]:.10g}; make them add up to 100"
         problem = Problem(cause, table="applications", row=int(first_rows[at]), column="share_pct")
         yield groups.keys[CASE].iloc[at], problem
-
-
-def _unequal_areas(
-    projection: pd.DataFrame, environments: pd.DataFrame
-) -> Iterator[tuple[int, str, str]]:
-    teledensity = look_up(projection, environments, ["environment"], "environments")["teledensity"]
-    groups = Groups(projection.assign(teledensity=teledensity), [CASE, "teledensity"])
-    area_km2 = floats(projection, "area_km2")
-    unequal = groups.keys[~at_most(groups.max(area_km2), groups.min(area_km2))]
-    for case, name in unequal.itertuples(index=False):
-        yield (
-            case,
-            "unequal areas",
-            f"the environments of {name} differ in area_km2, but share their cells, so their"
-            " densities add up; give each the whole area of the teledensity, unless that is meant",
-        )
 
 
 def derive_market(
@@ -91,7 +74,7 @@ def derive_market(
         sessions_per_hour=busy_hour_kbit * floats(mixes, "share_pct") / 100 / session_kbit,
         **{name: moving[name] for name in MOBILITY_COLUMNS},
     )
-    return {"market": market, NOTES: notes(_unequal_areas(projection, environments))}
+    return {"market": market}
 
 
 DERIVE_MARKET = Step(

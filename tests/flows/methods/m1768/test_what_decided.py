@@ -172,3 +172,20 @@ def test_a_trace_goes_on_through_the_calibration(tiny, direct):
     printed = "\n".join(run.warnings)
     assert "SE3 in region town (areas, row" in printed
     assert "plausibility.busy_hour_pct has no effect" in printed
+
+
+def test_areas_of_a_calibration_share_their_ground_too(tiny, direct):
+    market = pd.read_csv(tiny / "market.csv").assign(environment=["SE1", "SE3"])
+    inputs = {
+        "market": market,
+        "calibration": pd.DataFrame({"year": [2030], "pb_per_month": 2, "busy_hour_pct": 10}),
+        "areas": pd.DataFrame({"environment": ["SE1", "SE3"], "area_km2": [10, 20]}),
+    }
+    printed = "\n".join(direct(tiny, "mobile_only=true", inputs=inputs).warnings)
+    assert "dense urban environments in region town differ in area_km2" in printed
+
+
+def test_a_studys_own_hot_spots_are_named_if_it_leaves_them_out(tiny, direct):
+    coverage = pd.read_csv(tiny / "coverage.csv").replace(80, 70)
+    warnings = direct(tiny, "mobile_only=true", inputs={"coverage": coverage}).warnings
+    assert "hot spots of the table coverage have no effect" in warnings[0]
