@@ -77,6 +77,7 @@ def _shares_chart(caption: str, kbps: dict[str, dict[str, float]], names: list[s
     series = {
         TITLES.label("layer", name): [100 * kbps[e].get(name, 0) / sums[e] for e in kbps]
         for name in names
+        if any(each.get(name) for each in kbps.values())
     }
     svg = bars(labels, series, "Share of the traffic, %", with_sums=False)
     return Chart(caption, svg)

@@ -11,6 +11,7 @@ from specneed.stages.sm1046.settings import Comparison
 _HEADLINE = Headline(
     value="relative_efficiency",
     better="higher",
+    answer="best",
     limit="",
     traffic=("scale.systems.{system}.traffic_kbps", "scale.systems.{system}.traffic_erlang"),
 )

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from specneed.pipeline.schema.errors import Problem
 from specneed.pipeline.schema.review import Given
 from specneed.stages.m1768.market.calibrate_market import TRAFFIC_COLUMNS
+from specneed.stages.m1768.schema.labels import LAYERS
 from specneed.stages.m1768.schema.settings import M1768Settings, Plausibility
 from specneed.stages.m1768.schema.volume_tables import BUSY_HOUR_COLUMNS
 
@@ -61,6 +62,16 @@ def _without_effect(
         )
 
 
+def _idle_edits(settings: M1768Settings, given: Given) -> Iterator[str]:
+    for table, origin in given.items():
+        for labels, column in origin.edits:
+            key, named = ".".join([table, *labels, column]), set(labels)
+            if settings.mobile_only and named & {"hotspot", "ratg3"} and table != "split":
+                yield f"the edit of {key} has no effect, since mobile_only is true"
+            elif column == "max_mobility" and named & set(LAYERS[1:]):
+                yield f"the edit of {key} has no effect: only the macro layer's mobility counts"
+
+
 def _invented(given: Given, ratgs: set[str] | None, layers: set[str] | None) -> Iterator[str]:
     parts = {
         "categories": "blocking targets, packet sizes and delays",
@@ -89,6 +100,7 @@ def review_study(
 ) -> Iterator[Problem | str]:
     yield from _market_source(settings, given, edited)
     yield from _without_effect(settings, given, edited)
+    yield from _idle_edits(settings, given)
     ratgs = _labels_above_zero(given, "radio", "data_rate_mbps", "ratg")
     layers = _labels_above_zero(given, "coverage", "coverage_pct", "layer")
     has_hot_spots = "coverage" in given and (layers is None or "hotspot" in layers)

@@ -314,7 +314,7 @@ MINIMUMS = Table(
 )
 SUFFICIENCY = Table(
     "sufficiency",
-    "The totals against the setting available_mhz, if it is given",
+    "The totals against the available spectrum, if the study states it",
     (
         YEAR,
         SCOPE,

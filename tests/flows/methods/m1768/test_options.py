@@ -91,3 +91,11 @@ def test_a_margin_without_a_pool_is_named(tiny, direct):
     idle = direct(tiny, "fsu_margin=1.1", "set.ratgs.fsu=false").warnings
     assert "fsu_margin has no effect" in idle[0]
     assert not any("fsu_margin" in each for each in direct(tiny, "fsu_margin=1.1").warnings)
+
+
+def test_edits_that_the_method_does_not_read_are_named(tiny, direct):
+    edits = ["set.coverage.hotspot.coverage_pct=5", "set.radio.micro.max_mobility=high"]
+    for mobile_only, named in ((True, edits), (False, edits[1:])):
+        warnings = direct(tiny, *edits, f"mobile_only={mobile_only}").warnings
+        idle = [each.split()[3] for each in warnings if each.startswith("the edit of")]
+        assert sorted(idle) == [edit.removeprefix("set.").partition("=")[0] for edit in named]
