@@ -81,12 +81,17 @@ def _with_minimums(result: pd.DataFrame, minimums: pd.DataFrame) -> pd.DataFrame
     )
 
 
-def _unmoved(result: pd.DataFrame) -> Iterator[tuple[int, str, str]]:
+def _unmoved(result: pd.DataFrame, balance: pd.DataFrame) -> Iterator[tuple[int, str, str]]:
     mhz = floats(result, "spectrum_mhz")
     totals = result[(result["scope"] == "total") & (mhz > 0) & at_most(result["doubled_mhz"], mhz)]
+    with_unicast = set(balance.loc[balance["cell_area_km2"] > 0, CASE])
     for case, layer in totals[[CASE, "minimum_deployment_layer"]].to_numpy():
         cause = "whole steps of radio.granularity_mhz decide it"
-        if pd.notna(layer):
+        if case not in with_unicast:
+            cause = (
+                "all of it is multicast, which users do not add to; scale market.sessions_per_hour"
+            )
+        elif pd.notna(layer):
             cause = (
                 f"minimum deployment decides it, above all in the {LAYER_TITLES.get(layer, layer)}"
                 " layer (radio.min_deployment_mhz)"
@@ -135,7 +140,7 @@ def aggregate_spectrum(
     totals = total_spectrum(adjusted, deployment, ratgs, users, settings)
     implied = implied_traffic(balance, users, settings.plausibility, **volumes)
     doubts = [
-        *_unmoved(totals["result"]),
+        *_unmoved(totals["result"], balance),
         *implausible(implied, settings.plausibility),
         *smaller_than_a_cell(implied, totals["peaks"]),
     ]

@@ -99,3 +99,8 @@ def test_edits_that_the_method_does_not_read_are_named(tiny, direct):
         warnings = direct(tiny, *edits, f"mobile_only={mobile_only}").warnings
         idle = [each.split()[3] for each in warnings if each.startswith("the edit of")]
         assert sorted(idle) == [edit.removeprefix("set.").partition("=")[0] for edit in named]
+
+
+def test_a_market_of_multicast_alone_says_why_users_do_not_move_it(tiny, direct):
+    warnings = direct(tiny, inputs={"market": market(multicast=[True])}).warnings
+    assert "all of it is multicast" in warnings[0]

@@ -107,7 +107,7 @@ def test_init_verify_explain_diff_and_report(cli, direct, tmp_path):
     trace = explain(run, scenario="shared").table("trace")
     assert trace.query("quantity == 'simulated efficiency'")["value"].tolist() == used(run)[1:]
     changes = diff(run, run, scenario_a="alone", scenario_b="shared")
-    assert changes.findings[0] == "Inputs that differ: simulation.role, simulation_interferers."
+    assert "Inputs that differ: simulation.role, simulation_interferers." in changes.findings
     assert "Simulated efficiency" in report(run).read_text(encoding="utf-8")
 
 
