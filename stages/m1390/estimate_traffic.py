@@ -3,16 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.errors import Problem
 from specneed.pipeline.schema.method import ALL, Frames, Step
-from specneed.pipeline.schema.tables import CASE
-from specneed.stages.common.joins import codes, describe, floats, labelled, look_up, refuse
+from specneed.stages.common.joins import codes, floats, labelled, look_up
 from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import Floats, Integers
 from specneed.stages.m1390 import tables
 from specneed.stages.m1390.settings import Reuse
 from specneed.stages.m1390.tables import CELL_SHAPES, DIRECTIONS
-from specneed.stages.teletraffic.erlang_b import MOST_ERLANG
+from specneed.stages.teletraffic.erlang_b import refuse_beyond_limit
 
 _AREA_PER_RADIUS_SQUARED = {
     "circle": np.pi,  # eq. 2
@@ -81,24 +79,9 @@ def estimate_traffic(
         own_rate_kbps=channel_kbps(rows, rows["direction"]),
         pinned_channels=rows["group_channels"],
     )
-    _refuse_beyond_limit(traffic)
+    keys, units = ["environment", "service"], "density, radius and duration"
+    refuse_beyond_limit(traffic, keys, floats(traffic, "group_erlang"), units, "usage")
     return {"traffic": traffic}
-
-
-def _refuse_beyond_limit(traffic: pd.DataFrame) -> None:
-    keys = ["environment", "service"]
-    beyond = traffic.loc[~(traffic["group_erlang"] <= MOST_ERLANG), [CASE, "group_erlang", *keys]]
-    refuse(
-        (
-            case,
-            Problem(
-                f"{describe(keys, labels)} offers {erlang:.3g} Erl to a group of cells, and the "
-                f"limit is {MOST_ERLANG:,.0f}; check the units of density, radius and duration",
-                table="usage",
-            ),
-        )
-        for case, erlang, *labels in beyond.itertuples(index=False)
-    )
 
 
 ESTIMATE_TRAFFIC = Step(

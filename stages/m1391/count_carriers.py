@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.errors import Problem
 from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.pipeline.schema.tables import CASE
-from specneed.stages.common.joins import Groups, floats, look_up, refuse
+from specneed.stages.common.joins import Groups, floats, look_up
 from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import Floats
 from specneed.stages.m1391 import tables
@@ -27,7 +26,7 @@ def count_carriers(traffic: pd.DataFrame, carriers: pd.DataFrame) -> Frames:
     mbyte, erlang = types.sum(traffic["busy_hour_mbyte"]), types.sum(traffic["busy_hour_erlang"])
     efficiency = np.select([circuit, rows["kind"] == "broadcast"], [np.nan, 1], rows["efficiency"])
     load = np.where(circuit, erlang, packet_carriers(mbyte, efficiency, floats(rows, "rate_kbps")))
-    _refuse_beyond_limit(types.keys.assign(load=load))
+    erlang_b.refuse_beyond_limit(rows, ["system", "carrier"], load, "the forecast", "forecast")
 
     blocking_pct = np.where(circuit, floats(rows, "blocking_pct"), np.nan)
     whole = erlang_b.group_channels(load, blocking_pct / 100)
@@ -44,21 +43,6 @@ def count_carriers(traffic: pd.DataFrame, carriers: pd.DataFrame) -> Frames:
         unrounded_mhz=cluster_mhz * unrounded,
     )
     return {"spectrum": spectrum}
-
-
-def _refuse_beyond_limit(loads: pd.DataFrame) -> None:
-    beyond = loads[~(loads["load"] <= erlang_b.MOST_ERLANG)]
-    refuse(
-        (
-            case,
-            Problem(
-                f"system {system}, carrier {carrier} has traffic for {load:.3g} carriers in a "
-                f"beam, and the limit is {erlang_b.MOST_ERLANG:,.0f}; check the units",
-                table="forecast",
-            ),
-        )
-        for case, system, carrier, load in beyond.itertuples(index=False)
-    )
 
 
 COUNT_CARRIERS = Step(

@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from specneed.pipeline.schema.errors import Problem
 from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
 from specneed.pipeline.schema.tables import CASE
-from specneed.stages.common.joins import describe, find_rows, floats, labelled, notes, refuse
+from specneed.stages.common.joins import find_rows, floats, labelled, notes
 from specneed.stages.common.row_checks import unused
 from specneed.stages.m2091 import tables
 from specneed.stages.m2091.mixes import find_mixes, group_mixes, in_each_direction
@@ -51,7 +50,7 @@ def count_channels(
     peak_kbps = floats(rows, "share") * floats(rows, "peak_kbps")
     net_kbps = np.where(circuit, np.nan, effective_kbps(rows))
     load = np.where(circuit, erlang, peak_kbps / net_kbps)
-    _refuse_beyond_limit(rows.assign(load=load))
+    erlang_b.refuse_beyond_limit(rows, [*SERVICE_KEYS[1:], "carrier"], load, "volumes and rates")
 
     target = np.where(circuit, settings.blocking_pct / 100, np.nan)
     needed = erlang_b.group_channels(load, target)
@@ -70,21 +69,6 @@ def count_channels(
         rows, circuit, settings.blocking_pct != 1, "blocking_pct", "there is no circuit service"
     )
     return {"channels": channels, NOTES: notes(idle)}
-
-
-def _refuse_beyond_limit(rows: pd.DataFrame) -> None:
-    keys = ["beam", "ges", "service", "carrier"]
-    beyond = rows.loc[~(rows["load"] <= erlang_b.MOST_ERLANG), [CASE, "load", *keys]]
-    refuse(
-        (
-            case,
-            Problem(
-                f"{describe(keys, labels)} has traffic for {load:.3g} channels, and the limit is "
-                f"{erlang_b.MOST_ERLANG:,.0f}; check the units of the volumes and rates"
-            ),
-        )
-        for case, load, *labels in beyond.itertuples(index=False)
-    )
 
 
 COUNT_CHANNELS = Step(

@@ -1,12 +1,18 @@
-"""Erlang B: blocking, channels for a load, and load for a number of channels.
+"""Erlang B: blocking, and the channels for a load.
 
 Arguments broadcast. Blocking is a probability, and a target lies strictly between 0 and 1. The
 cost does not grow with the load, since no function recurses over the channels.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import numpy.typing as npt
+import pandas as pd
 
+from specneed.pipeline.schema.errors import Problem
+from specneed.pipeline.schema.tables import CASE
+from specneed.stages.common.joins import describe, refuse
 from specneed.stages.common.rounding import Floats, Integers, at_most, ceiling
 
 MOST_ERLANG = 1e7  # the largest load that the methods accept, and that the tests reach
@@ -65,17 +71,22 @@ def group_channels(load: Floats, target: Floats, *, rounded: bool = True) -> Flo
     return channels
 
 
-def load_for(channels: npt.ArrayLike, target: npt.ArrayLike) -> Floats:
-    """The largest load, in Erl, of which N channels block at most `target`."""
-    count, most_lost = _broadcast(channels, target)
-    _require_probability(most_lost)
-    # One channel takes at least `target` Erl, and N channels carry less than N Erl.
-    low, high = most_lost, np.maximum(count, 1) / (1 - most_lost)
-    for _ in range(64):
-        middle = np.sqrt(low) * np.sqrt(high)
-        met = blocking(middle, count) <= most_lost
-        low, high = np.where(met, middle, low), np.where(met, high, middle)
-    return np.where(count > 0, low, 0.0)
+def refuse_beyond_limit(
+    rows: pd.DataFrame, keys: Sequence[str], load: npt.ArrayLike, units: str, table: str = ""
+) -> None:
+    """`keys` name a row, and `units` the inputs that most likely made its load too large."""
+    beyond = rows[[CASE, *keys]].assign(load=np.asarray(load))[~np.less_equal(load, MOST_ERLANG)]
+    limit = f"the limit is {MOST_ERLANG:,.0f}; check the units of {units}"
+    refuse(
+        (
+            case,
+            Problem(
+                f"{describe(keys, labels)} has traffic for {own:.3g} channels, and {limit}",
+                table=table,
+            ),
+        )
+        for case, *labels, own in beyond.itertuples(index=False)
+    )
 
 
 def _broadcast(first: npt.ArrayLike, second: npt.ArrayLike) -> tuple[Floats, Floats]:

@@ -59,22 +59,22 @@ def test_no_traffic_needs_no_channel_and_any_traffic_needs_one():
     assert erlang_b.channels_for([0, 5e-324, 1e-9], 0.02).tolist() == [0, 1, 1]
     assert erlang_b.unrounded_channels(0, 0.02) == 0
     assert erlang_b.blocking(0, 0) == 0
-    assert erlang_b.load_for(0, 0.02) == 0
     assert erlang_b.channels_for([], 0.02).shape == (0,)
 
 
-def test_load_matches_the_usual_traffic_tables():
-    loads = erlang_b.load_for([[1], [10], [30], [100]], [0.01, 0.02])
-    table = [[0.0101, 0.0204], [4.46, 5.08], [20.3, 21.9], [84.1, 88.0]]
-    assert loads == pytest.approx(np.array(table), rel=2e-3)
+def test_channels_match_the_usual_traffic_tables():
+    most_erlang = np.array([[0.0101, 0.0204], [4.46, 5.08], [20.3, 21.9], [84.1, 88.0]])
+    channels, targets = np.array([[1], [10], [30], [100]]), [0.01, 0.02]
+    assert (erlang_b.channels_for(most_erlang * 0.998, targets) == channels).all()
+    assert (erlang_b.channels_for(most_erlang * 1.002, targets) == channels + 1).all()
 
 
-def test_load_and_channels_are_inverses():
-    channels = np.array([1, 2, 7, 100, 5000, 10**6])
-    loads = erlang_b.load_for(channels, 0.02)
-    assert (erlang_b.channels_for(loads, 0.02) == channels).all()
-    assert (erlang_b.channels_for(loads * (1 + 1e-7), 0.02) == channels + 1).all()
-    assert erlang_b.unrounded_channels(loads, 0.02) == pytest.approx(channels)
+def test_a_count_is_just_enough_at_its_own_blocking():
+    loads, channels = [0.02, 3, 90, 4900, 999_000], np.array([1, 7, 100, 5000, 10**6])
+    lost = erlang_b.blocking(loads, channels)
+    assert (erlang_b.channels_for(loads, lost) == channels).all()
+    assert (erlang_b.channels_for(loads, lost * (1 - 1e-6)) == channels + 1).all()
+    assert erlang_b.unrounded_channels(loads, lost) == pytest.approx(channels)
 
 
 def test_unrounded_channels_rise_smoothly_and_round_up_to_the_count():
