@@ -199,3 +199,41 @@ def test_a_regions_own_shares_must_add_up_with_the_general_ones(tiny, cli):
     status, _, error = cli("check", tiny)
     assert status == 2
     assert "add up to 110; make it 100 (region town, year 2030)" in error
+
+
+def test_the_figure_for_twice_the_packets_is_that_of_a_run_with_twice_the_users(direct):
+    market = random_market(np.random.default_rng(7), 4)
+    market = market[market["category"].isin(["SC11", "SC12", "SC20"])]
+    fine = ["set.radio.min_deployment_mhz=0.01", "set.radio.granularity_mhz=0.001"]
+    edits = [*fine, "set.ratgs.guard_band_mhz=1", "scale.market.users_per_km2=1,2"]
+    adjusted = direct(REFERENCE / "m1768-heavy", *edits, inputs={"market": market}).table(
+        "adjusted"
+    )
+    once, twice = (rows for _, rows in adjusted.groupby("scenario", observed=True))
+    assert once["doubled_mhz"].tolist() == pytest.approx(twice["spectrum_mhz"].tolist())
+    assert (once["doubled_mhz"] > once["spectrum_mhz"]).sum() > 10
+
+
+def test_the_share_of_minimum_deployment_agrees_with_plain_loops(direct):
+    market = random_market(np.random.default_rng(8), 4)
+    edits = [
+        "set.radio.ratg2.micro.min_deployment_mhz=70",
+        "set.radio.ratg2.macro.min_deployment_mhz=5",
+    ]
+    run = direct(REFERENCE / "m1768-heavy", "channel_kbps=200", *edits, inputs={"market": market})
+    deployment, expected = run.table("deployment"), {}
+    operators = run.table("adjusted").set_index("ratg")["operators"].to_dict()
+    for peak in run.table("peaks").query("sets_result and term in ['ratg1', 'ratg2']").itertuples():
+        keys = ["region", "interval", "teledensity"]
+        there = deployment[(deployment[keys] == [getattr(peak, key) for key in keys]).all(axis=1)]
+        layers = {row.layer: row for row in there[there["ratg"] == peak.term].itertuples()}
+        large = [["macro"], ["micro"]] if peak.term == "ratg1" else [["macro", "micro"]]
+        expected[peak.term] = 0
+        for band in [*large, ["pico", "hotspot"]]:
+            if rows := [layers[name] for name in band if name in layers]:
+                least = max(rows, key=lambda row: row.deployed_mhz).min_deployment_mhz
+                spare = max(least - max(row.needed_mhz for row in rows), 0)
+                expected[peak.term] += operators[peak.term] * spare
+    result = run.result.set_index("scope").eval("minimum_deployment_pct * spectrum_mhz / 100")
+    assert result.iloc[:3].to_dict() == pytest.approx({**expected, "total": sum(expected.values())})
+    assert all(expected.values())
