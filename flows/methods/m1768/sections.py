@@ -164,7 +164,7 @@ def sections(subject: Subject) -> list[Section]:
     year = largest(view.rows("result", scope="total"), "spectrum_mhz")["year"]
     return [
         spectrum(view, year),
-        derivation(subject.explanation),
+        derivation(subject.explanation, subject.titles),
         simulated_efficiency(view),
         traffic(view, year),
         plausibility(view),

@@ -217,7 +217,7 @@ def test_the_figure_for_twice_the_packets_is_that_of_a_run_with_twice_the_users(
 def test_the_share_of_minimum_deployment_agrees_with_plain_loops(direct):
     market = random_market(np.random.default_rng(8), 4)
     edits = [
-        "set.radio.ratg2.micro.min_deployment_mhz=70",
+        "set.radio.ratg2.micro.min_deployment_mhz=9000",
         "set.radio.ratg2.macro.min_deployment_mhz=5",
     ]
     run = direct(REFERENCE / "m1768-heavy", "channel_kbps=200", *edits, inputs={"market": market})
