@@ -79,7 +79,7 @@ def models(view: View, peak: Row) -> Section:
     ]
     if needs:
         series, which = _by_operator(needs, "year", "pct")
-        axes, full = ("Year", "Capacity needed, % of that held"), Mark("Short above", 100)
+        axes, full = ("Year", "Capacity needed, % of that held"), Mark("All that is held", 100)
         drawing = curves(series, *axes, y_mark=full, points=True, height_in=3.3, ylim=(0, None))
         blocks.append(Chart(f"How full each operator's holdings are, by Site load{which}", drawing))
     return Section("The models by year", blocks)
@@ -160,7 +160,8 @@ def back_test(view: View) -> Section:
         title,
         [
             Chart(
-                f"From {base}, with the real traffic", _against(rows, "In use", in_use_mhz, False)
+                f"From {base}, with the traffic of each later year",
+                _against(rows, "In use", in_use_mhz, False),
             ),
             Sheet(caption, headers, records, dict.fromkeys(headers[2:], "%"), keys=["Model"]),
             Text(
