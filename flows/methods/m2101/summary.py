@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from specneed.flows.methods.m2101 import outcome
 from specneed.flows.presenting.blocks import Sheet, Tile, Tone
 from specneed.flows.presenting.formatting import amount, earned, number, span
-from specneed.flows.presenting.sheets import table_sheet
+from specneed.flows.presenting.sheets import sheet_of, table_sheet
 from specneed.flows.presenting.summary import Summary
 from specneed.flows.presenting.view import Row, View
 
@@ -58,6 +58,8 @@ def _with_ends(row: Row, name: str, suffix: str, unit: str) -> str:
     value, low, high = (row[f"{name}{end}{suffix}"] for end in ("", "_low", "_high"))
     if value is None:
         return ""
+    if value == 0 and unit == "%":
+        return f"0 % (up to {earned(high, unit, digits=2)})"
     if low is None or high is None:
         return amount(value, unit)
     ends = span(low, high, unit).removesuffix(f" {unit}")
@@ -81,6 +83,21 @@ def _criteria_sheet(view: View, verdicts: list[Row]) -> Sheet:
     confidence = number(view.settings["criterion"]["confidence_pct"])
     caption = f"Shares of the {outcome.samples_of(view)}, with {confidence} % intervals"
     return Sheet(caption, headers[first:], [row[first:] for row in cells], keys=headers[first:1])
+
+
+def _equipment_sheets(view: View) -> Iterator[Sheet]:
+    """A slip of 3 dB hides in these figures, so every run shows them."""
+    figures = ("total_power_dbm", "peak_gain_dbi", "eirp_dbm")
+    for table, caption in (
+        ("equipment", "IMT's powers and gains"),
+        ("mix_equipment", "Those of the further deployments"),
+    ):
+        if rows := outcome.rows(view, table):
+            shown = [
+                {k: v for k, v in row.items() if k in ("deployment", "equipment", *figures)}
+                for row in rows
+            ]
+            yield sheet_of(view.run, table, shown)._replace(caption=caption)
 
 
 def _remarks(view: View, result: Row, verdicts: list[Row]) -> Iterator[str]:
@@ -122,8 +139,7 @@ def summarise(view: View) -> Summary:
         if verdicts
         else [table_sheet(view.run, "efficiency", scenario=view.scenario)]
     )
-    if "equipment" in view.run.tables:  # a slip of 3 dB hides there
-        sheets.append(table_sheet(view.run, "equipment", scenario=view.scenario))
+    sheets += _equipment_sheets(view)
     return Summary(
         _sentence(view, result, verdicts),
         list(_tiles(view, result, verdicts)),

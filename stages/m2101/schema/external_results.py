@@ -12,6 +12,7 @@ from specneed.stages.m2101.schema.external_tables import (
     number,
     whole,
 )
+from specneed.stages.m2101.schema.tables import EQUIPMENT
 
 VERDICTS = ("protected", "undecided", "exceeded")
 # What a criterion holds to its limit: the column of `criteria`, a title and the unit.
@@ -162,6 +163,11 @@ LINK_BUDGETS = Table(
         _NOISE,
         _I_OVER_N,
     ),
+)
+MIX_EQUIPMENT = Table(
+    "mix_equipment",
+    "The powers and gains of the further deployments",
+    (DEPLOYMENT, *EQUIPMENT.columns),
 )
 CRITERION_VERDICTS = Table(
     "verdicts",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -63,13 +64,6 @@ class Trials(NamedTuple):
         low, high = (_edge(lambda chance: self.refutes(seen, chance), seen, end) for end in (0, 1))
         return float(low[0]), float(high[0])
 
-    def plausible(self, chance: Floats) -> tuple[Floats, Floats]:
-        """The least and the most share that leave each chance possible."""
-        low, high = (
-            _edge(lambda share: self.refutes(share, chance), chance, end) for end in (0, 1)
-        )
-        return low, high
-
     @property
     def deviations(self) -> float:
         """Half a mean's interval in standard errors, for many trials."""
@@ -77,6 +71,13 @@ class Trials(NamedTuple):
             return NormalDist().inv_cdf(0.5 + self.confidence / 2)
         ratio = self.count / _TUNED_TRIALS  # Robbins's normal mixture
         return math.sqrt((1 + 1 / ratio) * (math.log1p(ratio) - 2 * math.log(1 - self.confidence)))
+
+
+@lru_cache(maxsize=8)  # every distribution of a study asks the same
+def _plausible(trials: Trials, chances: tuple[float, ...]) -> tuple[Floats, ...]:
+    """The least and the most share that leave each chance possible."""
+    chance = np.array(chances)
+    return tuple(_edge(lambda share: trials.refutes(share, chance), chance, end) for end in (0, 1))
 
 
 class Sample(NamedTuple):
@@ -99,7 +100,7 @@ class Sample(NamedTuple):
 
     def levels(self, percentiles: Floats) -> tuple[Floats, Floats, Floats]:
         """Each percentile, and the ends of its interval."""
-        least, most = self.trials.plausible(1 - percentiles / 100)
+        least, most = _plausible(self.trials, tuple(1 - percentiles / 100))
         low = np.where(most < 1, self._shifted(self.found.at(100 - 100 * most), -1), -np.inf)
         high = np.where(least > 0, self._shifted(self.found.at(100 - 100 * least), 1), np.inf)
         return self.found.at(percentiles), low, high
