@@ -50,13 +50,22 @@ def _transmitters(settings: Row, link: str) -> list[str]:
     if link == "uplink":
         return ["ue."]
     if settings["topology"] != "heterogeneous":
-        return ["bs."]
+        layered = settings["topology"] == settings["small_cells"]["placement"] == "sites"
+        return ["bs.", "small_bs."] if layered else ["bs."]
     return ["bs.", "small_bs."] if settings["small_cells"]["with_macro"] else ["small_bs."]
 
 
 def _add_power(view: View, out: Explanation, level: int) -> None:
     settings, link = view.settings, view.settings["link"]
-    how = [_stated(settings, each, "power_dbm") for each in _transmitters(settings, link)]
+    by_element = "element_power_dbm", "polarisations"
+    how = [
+        _stated(
+            settings,
+            each,
+            *(by_element if settings[each[:-1]].get(by_element[0]) is not None else ["power_dbm"]),
+        )
+        for each in _transmitters(settings, link)
+    ]
     how.append(
         _stated(settings, "uplink.", "p0_dbm", "alpha")
         if link == "uplink"
@@ -92,8 +101,8 @@ def _add_efficiency(view: View, result: Row, out: Explanation, level: int) -> No
     link = result["link"]
     mapping = _stated(view.settings, f"{link}.", "attenuation", "min_sinr_db", "max_sinr_db")
     figure = outcome.estimate(view, result, "efficiency", "_bps_per_hz", "bit/s/Hz")
-    if view.settings["inputs"].get("throughput"):
-        mapping = "the table throughput"
+    if view.settings[link].get("mapping") in ("table", "steps"):
+        mapping = "the table throughputs"
     detail = f"{figure}, the mean of a loaded cell; SINR is mapped by {mapping}"
     out.add(level, "", f"{link} efficiency", result["efficiency_bps_per_hz"], "bit/s/Hz", detail)
     _add_sinr(view, out, level + 1)

@@ -108,12 +108,12 @@ class Exposure:
         by_link_mw, count = np.zeros(len(links.server)), len(snapshots)
         for name, coupler, flow, scene in self.to_victim(links, snapshots, network):
             route = coupler.route(flow.side, scene)
-            if (
-                self._settings.keep_gains
-                and network == MAIN
-                and not (scene.index or flow.side.is_ue)
-            ):
-                self._record_gains(flow.side, route)
+            if self._settings.keep_gains and network == MAIN and not total_mw:
+                # Only on the uplink do the stations need a route of their own.
+                side = (
+                    ends.bs_side(self._networks[MAIN][1], links) if flow.side.is_ue else flow.side
+                )
+                self._record_gains(side, coupler.route(side, scene) if flow.side.is_ue else route)
             each_mw = coupler.carried_mw(flow, scene, route)
             total_mw[name] = total_mw.get(name, 0) + np.bincount(flow.side.snapshot, each_mw, count)
             by_link_mw += each_mw

@@ -55,7 +55,6 @@ def idle_settings(s: Study) -> Iterator[Rule]:
     role = f"role is {s.role}"
     yield s.role == "alone", "external_path criterion stopping", role
     yield s.role != "interferer", "victim area mix keep_gains", role
-    yield s.link == "uplink" and not s.both_directions, "keep_gains", "no station transmits"
     yield s.area.land_km2 is None, "area.rings", "area.land_km2 is not given"
     yield s.stopping.most_snapshots is None, "stopping", "stopping.most_snapshots is not given"
     for prefix, rules in (

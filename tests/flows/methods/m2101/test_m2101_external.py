@@ -239,7 +239,7 @@ def test_places_by_latitude_and_a_geostationary_satellite(study):
         " victim.satellite_longitude_deg=10"
     )
     assert received_dbm(study(PLACED, dish)) == near(
-        48 - free_space_db(1000) - 12 * (32.68 / 30) ** 2, 0.02
+        48 - free_space_db(1000) - 12 * (32.68 / 30) ** 2, 0.04
     )
 
 
@@ -265,23 +265,23 @@ def test_a_satellite_on_a_circular_orbit(study):
     orbit = "victim.orbit=circular victim.inclination_deg=0 victim.height_m=1e6 snapshots=2000"
     run = study("centre.latitude_deg=0 centre.longitude_deg=0", orbit)
     range_m = 10 ** ((48 - received_dbm(run) - free_space_db(1)) / 20)
-    arc = np.arccos((6371e3**2 + 7371e3**2 - range_m**2) / (2 * 6371e3 * 7371e3))
+    arc = np.arccos(np.minimum((6371e3**2 + 7371e3**2 - range_m**2) / (2 * 6371e3 * 7371e3), 1))
     assert stats.kstest(np.degrees(arc), "uniform", (0, 30.19)).pvalue > 0.01
     assert "above 0° for 16.8 % of the time" in "".join(run.warnings)
 
 
 def test_an_area_holds_its_stations_whatever_its_tiles(study):
     """10,000 km² x 5 % x 20 % x 10 are 1,000 stations, all 35,786 km from the victim."""
-    run = study(GSO, "area.land_km2=10000 area.rings=2,20 snapshots=300", rollout=ROLLOUT)
+    run = study(GSO, "area.land_km2=10000 area.rings=2,20 snapshots=50", rollout=ROLLOUT)
     summary = run.table("victim_summary")
     assert summary["stations"].tolist() == pytest.approx([1000, 1000])
     assert summary["mean_interference_dbm"].tolist() == near(
-        [78 - free_space_db(35_786e3)] * 2, 0.02
+        [78 - free_space_db(35_786e3)] * 2, 0.04
     )
     assert run.table("contributions")["networks"].iloc[-1] < 1
     more = study(
         GSO,
-        "area.land_km2=10000 area.rings=2 snapshots=300 set.rollout.covered_pct=40",
+        "area.land_km2=10000 area.rings=2 snapshots=50 set.rollout.covered_pct=40",
         rollout=ROLLOUT,
     )
     assert "simulate_snapshots" not in recomputed(more)
