@@ -8,12 +8,12 @@ from specneed.flows.methods.m2101.stopping import refine
 from specneed.pipeline.schema.headline import Headline
 from specneed.pipeline.schema.method import Method
 from specneed.stages.m2101.answers.assess_protection import ASSESS_PROTECTION
+from specneed.stages.m2101.answers.check_external_study import CHECK_EXTERNAL_STUDY
 from specneed.stages.m2101.answers.collect_distributions import COLLECT_DISTRIBUTIONS
 from specneed.stages.m2101.answers.draw_up_budgets import DRAW_UP_BUDGETS
 from specneed.stages.m2101.answers.merge_histograms import MERGE_HISTOGRAMS
 from specneed.stages.m2101.answers.sum_interference import SUM_INTERFERENCE
 from specneed.stages.m2101.average_efficiency import AVERAGE_EFFICIENCY
-from specneed.stages.m2101.check_external_study import CHECK_EXTERNAL_STUDY
 from specneed.stages.m2101.check_study import CHECK_STUDY
 from specneed.stages.m2101.checks.corrections import CORRECTIONS
 from specneed.stages.m2101.plan_batches import PLAN_BATCHES

@@ -153,7 +153,14 @@ def test_the_defaults_are_the_urban_preset():
 
 
 def test_the_six_deployments(direct):
-    names = sorted(path.stem for path in PRESETS.glob("*.yaml"))
+    names = (
+        "indoor",
+        "macro_rural",
+        "macro_suburban",
+        "macro_urban",
+        "micro_suburban",
+        "micro_urban",
+    )
     run = direct("m2101", f"deployment={','.join(names)}", "snapshots=4")
     stations = run.table("layout").query("kind in ('bs', 'small_bs')").groupby("scenario").size()
     assert stations.tolist() == [12, 57, 57, 57, 57, 72]
