@@ -2,18 +2,13 @@
 
 from collections.abc import Mapping
 
-from specneed.flows.presenting.blocks import Block, Chart, Section, Sheet, Tile
+from specneed.flows.presenting.blocks import Block, Chart, Section, Sheet
 from specneed.flows.presenting.charts import MOST_BARS, MOST_SERIES, bars, waterfall
-from specneed.flows.presenting.formatting import amount, earned
+from specneed.flows.presenting.formatting import amount
 from specneed.flows.presenting.trace import Explanation, summed
-from specneed.pipeline.schema.titles import Titles, capitalised, words
+from specneed.pipeline.schema.titles import Titles, words
 
 _MOST_LINES = 80
-
-
-def figure_tile(explanation: Explanation) -> Tile:
-    figure = explanation.lines[0]
-    return Tile(earned(figure.value, figure.unit), figure.unit, capitalised(figure.quantity))
 
 
 def few(parts: Mapping[str, float]) -> Mapping[str, float]:
@@ -25,7 +20,7 @@ def few(parts: Mapping[str, float]) -> Mapping[str, float]:
     return {name: parts[name] for name in kept} | rest
 
 
-def waterfall_chart(explanation: Explanation) -> Chart:
+def _waterfall_chart(explanation: Explanation) -> Chart:
     figure = explanation.lines[0]
     svg = waterfall(few(summed(explanation.parts)), figure.quantity, figure.unit)
     return Chart(f"The parts that add up to {amount(figure.value, figure.unit)}", svg)
@@ -50,7 +45,7 @@ def derivation(explanation: Explanation, titles: Titles | None = None) -> Sectio
             )
             for term in dict.fromkeys(part.term for part in explanation.parts)
         }
-        blocks.append(waterfall_chart(explanation))
+        blocks.append(_waterfall_chart(explanation))
         blocks += parts_chart("The same for each term", terms, explanation.lines[0].unit)
     lines = explanation.lines[:_MOST_LINES]
     more = len(explanation.lines) - len(lines)

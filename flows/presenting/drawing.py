@@ -20,14 +20,7 @@ from matplotlib.figure import Figure
 from specneed.flows.presenting.formatting import printable
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
-BLUE, ORANGE, GREEN, PINK, SKY, RED = COLOURS = (
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#cc79a7",
-    "#56b4e9",
-    "#d55e00",
-)
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
 # A report with more meanings than that goes on with Paul Tol's muted and light colours.
 _PALETTE = (
     *COLOURS,

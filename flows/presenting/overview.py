@@ -8,7 +8,7 @@ from specneed.flows.presenting.derivation import derivation
 from specneed.flows.presenting.headline import Figures
 from specneed.flows.presenting.sheets import MOST_ROWS, table_sheet
 from specneed.flows.presenting.summary import Subject
-from specneed.flows.presenting.view import Row, View, largest
+from specneed.flows.presenting.view import Row, View
 from specneed.pipeline.runs.stored import record_of
 from specneed.pipeline.schema.titles import Titles, with_unit
 
@@ -35,12 +35,13 @@ def overview(subject: Subject) -> Section:
     labels = [titles.place(row, *keys) for row in rows]
     caption = f"By {' and '.join(titles.column(key).lower() for key in keys)}"
     blocks = list(_bars(caption, rows, labels, figures, titles))
-    if rows and "by_region" in view.run.tables:
-        top = largest(rows, figures.column)
-        own = {key: top[key] for key in [*figures.keys, *figures.headline.where]}
-        regions = view.rows("by_region", **own)
-        caption = ", ".join(filter(None, ["By region", titles.place(top, *figures.keys)]))
-        blocks += _bars(caption, regions, [row["region"] for row in regions], figures, titles)
+    top, own = figures.answer(view.scenario), [*figures.keys, *figures.headline.where]
+    for table, entry in record_of(view.run)["tables"].items():
+        finer = set(entry["keys"]) - {"scenario", *own}
+        if top and finer == {"region"} and figures.column in entry["units"]:
+            regions = view.rows(table, **{key: top[key] for key in own})
+            caption = ", ".join(filter(None, ["By region", titles.place(top, *figures.keys)]))
+            blocks += _bars(caption, regions, [row["region"] for row in regions], figures, titles)
     return Section("The result in detail", blocks)
 
 

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from functools import cached_property
-from typing import Any
 
 from specneed.flows.presenting.blocks import Sheet
 from specneed.flows.presenting.formatting import earned, joined, span
@@ -55,19 +54,13 @@ class Scenarios:
         if not self.headline.limit or name not in self.answers:
             return None
         row, key = self.answers[name], self.headline.limit
-        found = row[key] if key in row else self._setting(name, key)
+        found = row[key] if key in row else View(self.run, name).setting(key)
         return None if found is None else float(found)
-
-    def _setting(self, name: str, key: str) -> Any:
-        found: Any = View(self.run, name).settings
-        for part in key.split("."):
-            found = (found or {}).get(part)
-        return found
 
     @cached_property
     def interval_title(self) -> str:
         key = self.headline.confidence
-        levels = {(key and self._setting(name, key)) or 95 for name in self.answers}
+        levels = {(key and View(self.run, name).setting(key)) or 95 for name in self.answers}
         return f"{levels.pop():g} % interval" if len(levels) == 1 else "Interval"
 
     def interval(self, row: Row) -> tuple[float, float] | None:

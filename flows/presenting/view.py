@@ -46,6 +46,13 @@ class View:
         )
         return merged(study, study.get("scenarios", {}).get(self.scenario, {}))
 
+    def setting(self, key: str) -> Any:
+        """By its dotted key; None if there is none."""
+        found: Any = self.settings
+        for part in key.split("."):
+            found = (found or {}).get(part)
+        return found
+
     def require(self, option: str, valid: Iterable[Any]) -> None:
         """Refuse an option that names nothing in the run."""
         asked, known = getattr(self, option), list(map(str, valid))

@@ -1,20 +1,22 @@
 """The sections of the runs that examine a study or another run."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from specneed.flows.audit.explaining import pick_scenario
+from specneed.flows.methods.registry import headline_of
 from specneed.flows.presenting.blocks import Block, Chart, Section, Text, Tile
 from specneed.flows.presenting.charts import MOST_BARS, MOST_SERIES, Mark, bars, curves, ranges
-from specneed.flows.presenting.derivation import derivation, figure_tile
+from specneed.flows.presenting.derivation import derivation
 from specneed.flows.presenting.formatting import earned, number
 from specneed.flows.presenting.sheets import items, sheet_of
 from specneed.flows.presenting.tornado import PANELS, tornado
 from specneed.flows.presenting.trace import Explanation, Line, Part
-from specneed.flows.presenting.view import Row, View, largest, rows_of
+from specneed.flows.presenting.view import Row, View, rows_of
 from specneed.flows.presenting.wording import Wording
-from specneed.flows.reporting.answers import analysis_sheet, summary_of
+from specneed.flows.reporting.answers import analysis_sheet, figure_tile, summary_of
 from specneed.pipeline.runs.stored import Run, read_table, record_of, table_entry
 from specneed.pipeline.schema.titles import with_unit
 
@@ -38,12 +40,13 @@ def _axis(wording: Wording, unit: str) -> str:
     return with_unit(wording.column(record_of(wording.run)["headline"]["value"]), unit)
 
 
-def _available(run: Run) -> Mark | None:
-    request = record_of(run)["request"]
+def _limit(run: Run) -> Mark | None:
+    """The one that was asked for, else the study's own if that is a setting and was not varied."""
+    request, key = record_of(run)["request"], headline_of(run).limit
     limit = request["available"]
-    if limit is None and "available_mhz" not in request.get("distributions", ()):
-        limit = View(run, pick_scenario(run, None)).settings.get("available_mhz")
-    return None if limit is None else Mark("available", limit)
+    if limit is None and key not in (*request.get("distributions", ()), request.get("key")):
+        limit = View(run, pick_scenario(run, None)).setting(key)
+    return None if limit is None else Mark("Limit", limit)
 
 
 def _sensitivity(wording: Wording) -> Iterator[Section]:
@@ -91,20 +94,27 @@ def _uncertainty(wording: Wording) -> Iterator[Section]:
     run = wording.run
     keys, rows = table_entry(run, "result")["keys"], rows_of(run, "result")
     (low, unit), (middle, _), (high, _) = (_column(run, "result", p) for p in ("p5", "p50", "p95"))
-    top, mark = largest(rows, high), _available(run)
+    rows = [row for row in rows if None not in (row[low], row[middle], row[high])]
+    if not rows:
+        yield _answer(run)
+        return
+    headline, mark = headline_of(run), _limit(run)
+    sign = headline.sign * (1 if headline.answer == "worst" else -1)
+    first = sorted(reversed(rows), key=lambda row: -sign * row[high if sign > 0 else low])
+    top = first[0]
     where = f", {wording.place(top, *keys)}".rstrip(", ")
     tiles = [
         Tile(earned(top[middle], unit), unit, f"median{where}"),
         Tile(f"{earned(top[low], unit)} to {earned(top[high], unit)}", unit, f"P5 to P95{where}"),
     ]
-    if "sufficient_pct" in top:
-        label = f"of the samples fit what is available{where}"
+    if top.get("sufficient_pct") is not None:
+        label = f"of the samples are within the limit{where}"
         tiles.append(Tile(earned(top["sufficient_pct"]), "%", label))
     yield _answer(run, *tiles)
 
     def highest(count: int) -> tuple[list[Row], str]:
-        kept = sorted(rows, key=lambda row: -row[high])[:count]
-        words = f", for the {count} largest of {len(rows)} figures" * (len(rows) > count)
+        kept = first[:count]
+        words = f", for the {count} leading ones of {len(rows)} figures" * (len(rows) > count)
         return [row for row in rows if row in kept], words
 
     shown, which = highest(MOST_BARS)
@@ -115,7 +125,7 @@ def _uncertainty(wording: Wording) -> Iterator[Section]:
     shown, which = highest(MOST_SERIES)
     result, series = _column(run, "samples", "result")[0], {}
     for row in shown:
-        values = read_table(run, "samples", {key: row[key] for key in keys})[result].to_numpy()
+        values = read_table(run, "samples", {key: row[key] for key in keys})[result].drop_null()
         levels = np.percentile(values, _PLOTTED_PERCENTILES, method="inverted_cdf")
         series[wording.place(row, *keys)] = (levels.tolist(), _PLOTTED_PERCENTILES.tolist())
     drawing = curves(
@@ -129,31 +139,41 @@ def _uncertainty(wording: Wording) -> Iterator[Section]:
 
 def _solve(wording: Wording) -> Iterator[Section]:
     run = wording.run
-    rows, points = rows_of(run, "result"), rows_of(run, "points")
+    rows, (result, unit) = rows_of(run, "result"), _column(run, "points", "result")
+    key = rows[0]["input"]
+
+    def chosen(value: float) -> str:
+        return wording.choice(key, float(number(value)))
+
     tiles = [
         Tile(
-            number(row["fits_at"]),
+            chosen(row["fits_at"]),
             "",
-            f"{wording.key(row['input'])} fits; {number(row['exceeds_at'])} does not",
+            f"{wording.key(key)} fits; {chosen(row['exceeds_at'])} does not",
         )
         if row["outcome"] == "solved"
         else Tile("No solution", "", f"the result {row['outcome']} in the range searched", "bad")
         for row in rows
     ]
     yield _answer(run, *tiles)
-    result, unit = _column(run, "points", "result")
-    x, y = ([row[name] for row in points] for name in ("value", result))
-    wide = min(x) > 0 and max(x) > _SPAN_FOR_A_LOG_AXIS * min(x)
-    key, unit, mark = wording.axis(rows[0]["input"]), _axis(wording, unit), _available(run)
-    drawing = curves({"": (x, y)}, key, unit, y_mark=mark, points=True, log_x=wide)
-    blocks: list[Block] = [Chart("Every valid value that was tried", drawing)]
-    if wide and (solved := [row["fits_at"] for row in rows if row["outcome"] == "solved"]):
-        near = [
-            pair for pair in zip(x, y, strict=True) if solved[0] / 3 <= pair[0] <= solved[0] * 3
-        ]
-        series = {"": ([pair[0] for pair in near], [pair[1] for pair in near])}
-        drawing = curves(series, key, unit, y_mark=mark, points=True)
-        blocks.append(Chart(f"Those near {number(solved[0])}", drawing))
+    points = [row for row in rows_of(run, "points") if row[result] is not None]
+    limit = result.replace("result", "limit")  # a run of the first release has no such column
+
+    def chart(caption: str, shown: list[Row], log_x: bool) -> Chart:
+        x, limits = [row["value"] for row in shown], [row.get(limit) for row in shown]
+        series: dict[str, Any] = {"": (x, [row[result] for row in shown])}
+        mark = _limit(run) if None in limits else Mark("Limit", limits[0])
+        if None not in limits and len(set(limits)) > 1:
+            series, mark = {"Result": series[""], "Limit": (x, limits)}, None
+        axes = wording.axis(key), _axis(wording, unit)
+        return Chart(caption, curves(series, *axes, y_mark=mark, points=True, log_x=log_x))
+
+    x = [row["value"] for row in points]
+    wide = min(x, default=0) > 0 and max(x) > _SPAN_FOR_A_LOG_AXIS * min(x)
+    blocks: list[Block] = [chart("Every valid value that was tried", points, wide)] if x else []
+    for solved in [row["fits_at"] for row in rows if row["outcome"] == "solved"][:wide]:
+        if near := [row for row in points if solved / 3 <= row["value"] <= solved * 3]:
+            blocks.append(chart(f"Those near {chosen(solved)}", near, False))
     yield Section("The search", [*blocks, analysis_sheet(run, "result")])
 
 

@@ -28,13 +28,17 @@ def scenario_summary(view: View) -> Summary:
     return summary
 
 
+def figure_tile(explanation: Explanation) -> Tile:
+    figure = explanation.lines[0]
+    return Tile(earned(figure.value, figure.unit), figure.unit, capitalised(figure.quantity))
+
+
 def answer_tiles(
     scenarios: Scenarios, name: str, summary: Summary, explanation: Explanation
 ) -> list[Tile]:
     """The scenario's figure, and those that its method puts beside it."""
-    figure, row = explanation.lines[0], scenarios.answers.get(name)
-    tile = Tile(earned(figure.value, figure.unit), figure.unit, capitalised(figure.quantity))
-    if row:
+    tile = figure_tile(explanation)
+    if row := scenarios.answers.get(name):
         ends = scenarios.interval(row)
         interval = ends and f"{scenarios.interval_title} {span(*ends, scenarios.unit)}"
         label = [scenarios.title, scenarios.place(row), interval]
