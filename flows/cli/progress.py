@@ -68,9 +68,9 @@ class TerminalProgress(Progress):
             self._done == 1 or now - self._last_line >= _SECONDS_BETWEEN_LINES
         ):
             self._last_line = now
-            say(f"  {self._name:<23} {state}")
+            say(f"  {self._name:<29} {state}")
 
     def finish_step(self, name: str, computed: int, cases: int, seconds: float) -> None:
         self._close_bar()
         work = f"{computed:,} of {cases:,} cases computed in {seconds:.1f} s"
-        say(f"  {name:<23} {work if computed else 'cached' if cases else 'skipped'}")
+        say(f"  {name:<29} {work if computed else 'cached' if cases else 'skipped'}")

@@ -21,11 +21,11 @@ from specneed.flows.presenting.formatting import printable
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
-# A report with more meanings than that goes on with Paul Tol's muted and light colours.
+# A report with more meanings than that goes on with these.
 _PALETTE = (
     *COLOURS,
-    *("#332288", "#ddcc77", "#882255", "#44bb99", "#999933", "#ee8866"),
-    *("#117733", "#aa4499", "#bbcc33", "#663333", "#ffaabb", "#225555"),
+    *("#332288", "#8c510a", "#882255", "#44bb99", "#999933", "#ee8866"),
+    *("#117733", "#aa4499", "#66a61e", "#6699cc", "#e7298a", "#225555"),
 )
 INK, GREY = "#1b1f24", "#8a929b"  # a limit or a total; what is idle or only a guide
 SLATE = "#5b6b7c"  # a chart's only series, which needs no meaning of its own

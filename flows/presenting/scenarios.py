@@ -42,18 +42,28 @@ class Scenarios:
         computed = next(name for name in self.wording.swept if name not in self.failures)
         return max(self.values, key=lambda n: self.headline.sign * self.values[n], default=computed)
 
+    @cached_property
+    def telling(self) -> list[str]:
+        """The keys of the figures that say something: the year, and those that vary."""
+        rows = [row for rows in self.figures.by_scenario.values() for row in rows]
+        return [
+            k
+            for k in self.figures.keys
+            if len({r[k] or 0 for r in rows}) > 1 or (k == "year" and rows and rows[0][k])
+        ]
+
     def place(self, row: Row) -> str:
-        return self.wording.place(row, *self.figures.keys)
+        return self.wording.place(row, *self.telling)
 
     @property
     def limit_title(self) -> str:
         return self.wording.column(self.headline.limit, self.headline.table)
 
-    def limit(self, name: str) -> float | None:
-        """What the scenario's answer is held against."""
+    def limit(self, name: str, row: Row | None = None) -> float | None:
+        """What the scenario's answer, or another of its rows, is held against."""
         if not self.headline.limit or name not in self.answers:
             return None
-        row, key = self.answers[name], self.headline.limit
+        row, key = row or self.answers[name], self.headline.limit
         found = row[key] if key in row else View(self.run, name).setting(key)
         return None if found is None else float(found)
 
@@ -101,7 +111,7 @@ class Scenarios:
         return {
             "scenario": self.wording.own_name(name),
             **{key: self.wording.choice(key, v) for key, v in self.wording.swept[name].items()},
-            **{key: row[key] for key in self.figures.keys},
+            **{key: row[key] for key in self.telling},
             self.headline.value: self.figure(row, limit),
             self.interval_title: ends and span(*ends, self.unit).removesuffix(f" {self.unit}"),
             **{column: row.get(column) for column in (*self.headline.beside, decided)},

@@ -100,7 +100,7 @@ def _uncertainty(wording: Wording) -> Iterator[Section]:
         return
     headline, mark = headline_of(run), _limit(run)
     sign = headline.sign * (1 if headline.answer == "worst" else -1)
-    first = sorted(reversed(rows), key=lambda row: -sign * row[high if sign > 0 else low])
+    first = sorted(rows, key=lambda row: sign * row[high if sign > 0 else low])[::-1]
     top = first[0]
     where = f", {wording.place(top, *keys)}".rstrip(", ")
     tiles = [

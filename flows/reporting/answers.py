@@ -1,8 +1,10 @@
 """A run's answer in brief, whatever its kind. Every run that is printed comes here: no charts."""
 
+from typing import Any
+
 from specneed.flows.methods.registry import find_method, headline_of, part_of
 from specneed.flows.presenting.blocks import Sheet, Tile
-from specneed.flows.presenting.formatting import amount, earned, span
+from specneed.flows.presenting.formatting import amount, cell, earned, span
 from specneed.flows.presenting.scenarios import Scenarios
 from specneed.flows.presenting.sheets import MOST_ROWS, cut, result_sheet, table_sheet
 from specneed.flows.presenting.summary import Summary
@@ -71,14 +73,24 @@ def cut_result(sheet: Sheet) -> Sheet:
 
 
 def analysis_sheet(run: Run, table: str, most_rows: int = MOST_ROWS) -> Sheet:
-    """Its column `input` holds keys. Of a search, every digit that was found counts."""
+    """Its rows show their rank, and `input` holds keys. In a value found, every digit counts."""
     sheet, wording = table_sheet(run, table, most_rows), wording_of(run)
-    rows = [
-        [wording.key(v) if name == "input" else v for name, v in zip(sheet.headers, r, strict=True)]
-        for r in sheet.rows
-    ]
-    digits = {"solve": 0, "diff": 4}.get(record_of(run)["kind"], sheet.digits)
-    return sheet._replace(rows=rows, digits=digits)
+
+    def shown(name: str, value: Any) -> Any:
+        return (
+            wording.key(value)
+            if name == "input"
+            else cell(value)
+            if name.endswith("_at")
+            else value
+        )
+
+    kept = [(index, name) for index, name in enumerate(sheet.headers) if name != "rank"]
+    return sheet._replace(
+        headers=[name for _, name in kept],
+        rows=[[shown(name, row[index]) for index, name in kept] for row in sheet.rows],
+        digits=4 if record_of(run)["kind"] in ("solve", "diff") else 3,
+    )
 
 
 def summary_of(run: Run) -> Summary:

@@ -7,6 +7,7 @@ from specneed.flows.presenting.blocks import Block, Section, Sheet, Text
 from specneed.flows.presenting.sheets import MOST_ROWS, cut, items, table_sheet
 from specneed.flows.presenting.view import View
 from specneed.flows.presenting.wording import Wording
+from specneed.pipeline.runs.inputs import accounts_in
 from specneed.pipeline.runs.stored import COMPUTED, Run, record_of
 from specneed.pipeline.schema.titles import capitalised, setting_defaults, words
 from specneed.pipeline.study.layers import flattened
@@ -64,10 +65,29 @@ def _setting_rows(view: View, wording: Wording, sources: Mapping[str, str]) -> l
         )
         return "default" if value == default else _UNSTATED
 
+    # A group's settings with one known source share a row; there may be hundreds of them.
+    alike: dict[tuple[str, str], dict[str, Any]] = {}
+    for key, value in [*groups.items(), *flattened(own)]:
+        if value not in (None, [], {}):
+            text, group = source(key, value), key.rpartition(".")[0]
+            alike.setdefault((group if group and text != _UNSTATED else key, text), {})[key] = value
+    rows: list[list[str]] = []
+    for (group, text), members in alike.items():
+        (key, value), *others = members.items()
+        if others:
+            each = (f"{wording.within_group(k)} {wording.choice(k, v)}" for k, v in members.items())
+            rows.append([wording.key(group), group, "; ".join(each), text])
+        else:
+            rows.append([wording.key(key), key, wording.choice(key, value), text])
+    return rows
+
+
+def _recipes(entries: Mapping[str, Mapping[str, Any]]) -> list[list[str]]:
     return [
-        [wording.key(key), key, wording.choice(key, value), source(key, value)]
-        for key, value in [*groups.items(), *flattened(own)]
-        if value not in (None, [], {})
+        [entry["table"], each["name"], as_text(each["recipe"])]
+        for entry in entries.values()
+        for each in entry["originals"]
+        if each.get("recipe")
     ]
 
 
@@ -75,8 +95,8 @@ def inputs(view: View, wording: Wording) -> Section:
     sources = dict(flattened(view.settings["sources"]))
     edits = [item for edit in view.settings["edits"] for item in edit.items()]
     edited = {key.split(".")[1] for key, _ in edits}
-    tables = []
-    for entry in _own_inputs(view).values():
+    own, tables = _own_inputs(view), []
+    for entry in own.values():
         name = entry["table"]
         source = sources.pop(name, "") or entry["source"] or _UNSTATED
         origin = _origin(entry, name in edited or source.startswith("edited"))
@@ -87,8 +107,10 @@ def inputs(view: View, wording: Wording) -> Section:
     ]
     of = f" of the scenario {wording.named(view.scenario)}" * record_of(view.run)["is_sweep"]
     headers = ["Key", "Value", "Source"]
-    blocks = [
+    blocks: list[Block] = [
         *_sheet("Input tables", ["Table", "Holds", "Rows", "From", "Source"], tables),
+        *_sheet("How the files were read", ["Table", "File", "Recipe"], _recipes(own)),
+        items(list(accounts_in({"inputs": own}))),
         *_sheet(f"Changes to the tables{of}", ["Input", *headers], changes),
         *_sheet(f"Settings{of}", ["Setting", *headers], _setting_rows(view, wording, sources)),
     ]

@@ -80,7 +80,9 @@ def _charts(scenarios: Scenarios) -> Iterator[Chart]:
         if figures.keys == ["year"] and len(rows) > 1
     }
     if by_year:
-        yield Chart("By year", _lines(scenarios, by_year, "Year", mark))
+        rows = figures.by_scenario.items()
+        is_level = all(scenarios.limit(name, row) == limit for name, own in rows for row in own)
+        yield Chart("By year", _lines(scenarios, by_year, "Year", mark if is_level else None))
     explained = {named(name): explanation_of(View(scenarios.run, name)) for name in values}
     parts = {name: summed(each.parts) for name, each in explained.items()}
     yield from parts_chart("What the answers are made of", parts, axis)

@@ -26,14 +26,16 @@ function widen(name, value) {
   scales.set(name, [Math.min(low, value), Math.max(high, value)]);
 }
 for (const each of data.scenarios) {
-  for (const value of [each.value, each.limit?.[0]]) if (value != null) widen("figures", value);
-  for (const chart of each.charts ?? []) for (const row of chart.rows) widen(chart.kind, row[1]);
+  for (const value of [each.value, each.limit]) if (value != null) widen("figures", value);
+  for (const chart of each.charts ?? []) {
+    for (const row of chart.rows) widen(chart.kind === "figures" ? chart.kind : chart.caption, row[1]);
+  }
 }
 
-function track(kind, value, pinnedValue, limit) {
-  const [low, high] = scales.get(kind) ?? [0, 1];
+function track(scale, value, pinnedValue, limit) {
+  const [low, high] = scales.get(scale) ?? [0, 1];
   const percent = (x) => (high > low ? (100 * (x - low)) / (high - low) : 50);
-  const asDot = kind === "figures" && inDecibels;
+  const asDot = scale === "figures" && inDecibels;
   const shape = (className, x, isPoint) => {
     const element = make("span", className);
     element.style.left = `${percent(isPoint ? x : Math.min(x, 0))}%`;
@@ -43,28 +45,29 @@ function track(kind, value, pinnedValue, limit) {
   const shapes = [];
   if (pinnedValue != null) shapes.push(shape(asDot ? "dot pinned" : "bar pinned", pinnedValue, asDot));
   if (value != null) shapes.push(shape(asDot ? "dot" : "bar", value, asDot));
-  if (limit) shapes.push(shape("limit", limit[0], true));
+  if (limit != null) shapes.push(shape("limit", limit, true));
   return make("td", "track", make("div", "", ...shapes));
 }
 
 // A row has a label, and maybe `own` and `other` as [value, words], `limit` and `chosen`.
-function chart(caption, kind, rows) {
+function chart(caption, kind, scale, rows) {
   const compares = rows.some((row) => row.other);
   const lines = rows.map(({ label, own, other, limit, chosen }) => {
     const name = make("th", "", label);
     name.scope = "row";
     const cells = [make("td", "number", own?.[1] ?? "none")];
     if (compares) cells.push(make("td", "number faint", other?.[1] ?? "none"));
-    return make("tr", chosen ? "chosen" : "", name, track(kind, own?.[0], other?.[0], limit), ...cells);
+    const bar = kind === "lines" ? make("td") : track(scale, own?.[0], other?.[0], limit);
+    return make("tr", chosen ? "chosen" : "", name, bar, ...cells);
   });
   const table = make("table", "", make("tbody", "", ...lines));
   if (compares) {
     const headers = ["Chosen", "Pinned"].map((words) => make("th", "number faint", words));
     table.prepend(make("thead", "", make("tr", "", make("td"), make("td"), ...headers)));
   }
-  const limits = new Set(rows.filter((row) => row.limit).map((row) => text(row.limit[1])));
-  const key = limits.size === 1 ? [...limits][0] : "Each scenario's limit";
-  const note = limits.size ? [make("p", "rest", `${key} (dashed)`)] : [];
+  const limits = [...new Set(rows.map((row) => row.limit).filter((limit) => limit != null))];
+  const level = limits.length === 1 ? `, ${Number(limits[0].toPrecision(6))} ${data.unit}` : "";
+  const note = limits.length ? [make("p", "rest", `Dashed: ${data.limit}${level}`)] : [];
   return make("figure", kind, make("figcaption", "", caption), table, ...note);
 }
 
@@ -73,9 +76,11 @@ function ownCharts(scenario) {
     const others = pinned?.charts?.find((each) => each.caption === caption)?.rows ?? [];
     const find = (among, label) => among.find((row) => row[0] === label)?.slice(1);
     const labels = [...new Set([...rows, ...others].map((row) => row[0]))];
-    const limit = kind === "figures" ? scenario.limit : null;
-    const row = (l) => ({ label: text(l), own: find(rows, l), other: find(others, l), limit });
-    return chart(text(caption), kind, labels.map(row));
+    const row = (label) => {
+      const own = find(rows, label);
+      return { label: text(label), own, other: find(others, label), limit: own?.[2] };
+    };
+    return chart(text(caption), kind, kind === "figures" ? kind : caption, labels.map(row));
   });
 }
 
@@ -88,9 +93,8 @@ function alongControl(at) {
     const own = each.value == null ? null : [each.value, each.figure];
     return { label, own, limit: each.limit, chosen: first + offset === at[moved] };
   });
-  const figure = chart([`${data.title} against ${title}`, data.unit].filter(Boolean).join(", "), "figures", rows);
-  figure.classList.add("along");
-  return figure;
+  const caption = [`${data.title} against ${title}`, data.unit].filter(Boolean).join(", ");
+  return chart(caption, "along", "figures", rows);
 }
 
 function tile(value, unit, label, tone) {
@@ -101,7 +105,9 @@ function changeTile(scenario) {
   if (pinned?.value == null || scenario.value == null) return [];
   const change = scenario.value - pinned.value;
   const figures = [scenario.figure, pinned.figure];
-  const decimals = Math.max(...figures.map((each) => (each.split(".")[1] ?? "").length));
+  // Decibels have the digits that their error earns, so the coarser figure decides.
+  const places = figures.map((each) => (each.split(".")[1] ?? "").length);
+  const decimals = (inDecibels ? Math.min : Math.max)(...places);
   const size = Math.abs(change);
   const rounded = figures.join().includes("e") ? size.toPrecision(3) : size.toFixed(decimals);
   const sign = Number(rounded) === 0 ? "" : change > 0 ? "+" : "-";

@@ -1,23 +1,25 @@
 """What the what-if panel picks from: every scenario, already computed and worded."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from specneed.flows.audit.explaining import explanation_of
 from specneed.flows.presenting.charts import MOST_BARS
 from specneed.flows.presenting.derivation import few
 from specneed.flows.presenting.drawing import plain
-from specneed.flows.presenting.formatting import amount, earned, is_number
+from specneed.flows.presenting.formatting import earned, is_number
 from specneed.flows.presenting.scenarios import Scenarios
 from specneed.flows.presenting.trace import Explanation, summed
 from specneed.flows.presenting.view import View
 from specneed.flows.reporting.answers import answer_tiles, scenario_summary
 from specneed.pipeline.compute.messages import Note, condense_notes
-from specneed.pipeline.schema.titles import capitalised, with_unit
+from specneed.pipeline.schema.titles import Titles, capitalised, with_unit
 
 _MOST_LETTERS_OF_REMARKS = 2_000_000  # over all scenarios, so that the page can still be mailed
 _MOST_LETTERS = 600  # of one text
 _MOST_WARNINGS = 3
+# A caption, a kind, and rows of a label, a value, that value in words, and its limit.
+_Chart = tuple[str, str, Sequence[tuple[str, float, str, float | None]]]
 
 
 class _Texts(dict[str, int]):
@@ -48,32 +50,39 @@ def _controls(scenarios: Scenarios) -> Iterator[tuple[dict[str, Any], dict[str, 
         yield control, {name: places[repr(value)] for name, value in chosen.items()}
 
 
-def _charts(scenarios: Scenarios, name: str, explanation: Explanation) -> Iterator[dict[str, Any]]:
-    """Rows are (label, value, the value in words)."""
-    figures, unit, sign = scenarios.figures, scenarios.unit, scenarios.headline.sign
-    rows, limit = figures.by_scenario.get(name, []), scenarios.limit(name)
+def _figures(scenarios: Scenarios, name: str) -> Iterator[_Chart]:
+    figures, sign = scenarios.figures, scenarios.headline.sign
+    rows = figures.by_scenario.get(name, [])
     if len(rows) > 1:
         worst = sorted(rows, key=lambda row: -sign * row[figures.column])[:MOST_BARS]
-        keys = " and ".join(scenarios.wording.column(key).lower() for key in figures.keys)
+        keys = " and ".join(scenarios.wording.column(key).lower() for key in scenarios.telling)
         which = f", the {MOST_BARS} worst" * (len(rows) > MOST_BARS)
-        yield {
-            "caption": with_unit(f"{scenarios.title} by {keys}{which}", unit),
-            "kind": "figures",
-            "rows": [
-                (scenarios.place(row), row[figures.column], scenarios.figure(row, limit))
-                for row in rows
-                if row in worst
-            ],
-        }
+        lines = [
+            (scenarios.place(row), row[figures.column], scenarios.figure(row, limit), limit)
+            for row in rows
+            if row in worst
+            for limit in [scenarios.limit(name, row)]
+        ]
+        yield with_unit(f"{scenarios.title} by {keys}{which}", scenarios.unit), "figures", lines
+
+
+def _splits(explanation: Explanation, titles: Titles) -> Iterator[_Chart]:
+    """A figure that is no sum of parts is split into the top lines of its trace."""
     unit, terms = explanation.lines[0].unit, dict[str, float]()
     for term, _, value in explanation.parts:
-        terms[term] = terms.get(term, 0) + value
-    splits: Mapping[str, Any] = {"Its parts": summed(explanation.parts), "Its terms": terms}
+        terms[titles.label("term", term)] = terms.get(titles.label("term", term), 0) + value
+    splits = {"Its parts": summed(explanation.parts), "Its terms": terms}
     for caption, parts in splits.items():
         if len(parts) > 1:
-            worded = [(scenarios.wording.label("term", k), v) for k, v in few(parts).items()]
-            lines = [(capitalised(label), value, earned(value, unit)) for label, value in worded]
-            yield {"caption": with_unit(caption, unit), "kind": "parts", "rows": lines}
+            lines = [(capitalised(k), v, earned(v, unit), None) for k, v in few(parts).items()]
+            yield with_unit(caption, unit), "parts", lines
+    if max(map(len, splits.values())) < 2:
+        near = [each for each in explanation.lines if each.level in (1, 2)]
+        near = near if len(near) <= MOST_BARS else [each for each in near if each.level == 1]
+        named = {with_unit(capitalised(each.quantity), each.unit): each for each in near}
+        lines = [(label, 0, earned(each.value, each.unit), None) for label, each in named.items()]
+        if lines:
+            yield "What it follows from", "lines", lines[:MOST_BARS]
 
 
 def _warnings(view: View) -> list[str]:
@@ -94,6 +103,7 @@ def _scenario(scenarios: Scenarios, name: str, text: _Texts, letters: int) -> di
     for remark in summary.remarks:
         letters -= len(remark) * (remark not in text)
         remarks += [text(remark)] * (letters >= 0)
+    charts = [*_figures(scenarios, name), *_splits(explanation, scenarios.wording)]
     content: dict[str, Any] = {
         "sentence": text(summary.sentence),
         "tiles": [list(map(text, tile)) for tile in tiles],
@@ -101,19 +111,16 @@ def _scenario(scenarios: Scenarios, name: str, text: _Texts, letters: int) -> di
         "remarks": remarks,
         "charts": [
             {
-                **chart,
-                "caption": text(chart["caption"]),
-                "rows": [[text(a), float(f"{b:.6g}"), c] for a, b, c in chart["rows"]],
+                "caption": text(caption),
+                "kind": kind,
+                "rows": [[text(a), float(f"{b:.6g}"), c, limit] for a, b, c, limit in lines],
             }
-            for chart in _charts(scenarios, name, explanation)
+            for caption, kind, lines in charts
         ],
     }
     if name in scenarios.values:
-        limit = scenarios.limit(name)
         content |= {"value": scenarios.values[name], "figure": tiles[0].value}
-        if limit is not None:
-            words = f"{capitalised(scenarios.limit_title)}: {amount(limit, scenarios.unit)}"
-            content["limit"] = [limit, text(words)]
+        content["limit"] = scenarios.limit(name)
     return content
 
 
@@ -131,6 +138,7 @@ def what_if(scenarios: Scenarios, start: str) -> dict[str, Any]:
     return {
         "title": plain(scenarios.title),
         "unit": scenarios.unit,
+        "limit": plain(scenarios.limit_title),
         "controls": [control for control, _ in controls],
         "start": names.index(start),
         "scenarios": members,

@@ -145,16 +145,16 @@ class Titles:
         ]
         return title + f" ({', '.join(named)})" * bool(named)
 
-    def _setting(self, key: str) -> str:
-        def own(path: str) -> str:
-            field = self.settings.get(path)
-            return (field and field.title) or _derived(path.rpartition(".")[2])
+    def within_group(self, key: str) -> str:
+        """A setting's own title."""
+        field = self.settings.get(key)
+        return (field and field.title) or _derived(key.rpartition(".")[2])
 
-        group = key.rpartition(".")[0]
-        title = own(key)
-        if not group or own(group).lower() in title.lower():
+    def _setting(self, key: str) -> str:
+        title, group = self.within_group(key), self.within_group(key.rpartition(".")[0])
+        if group.lower() in title.lower():
             return title
-        return f"{title} ({own(group)})"
+        return group if group.lower().endswith(f" {title.lower()}") else f"{title} ({group})"
 
     def unit(self, key: str) -> str:
         """Of a key's values. Those of `scale` are factors, marked ×."""
@@ -166,7 +166,7 @@ class Titles:
         field = self.settings.get(key)
         extra = field.json_schema_extra if field else None
         stated = extra.get("unit") if isinstance(extra, dict) else None
-        return str(stated or split_unit(name)[1])
+        return str(stated or split_unit(name.replace(".", "_"))[1])
 
     def axis(self, key: str) -> str:
         """A key's title with its unit."""

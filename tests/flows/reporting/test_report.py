@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -190,8 +191,14 @@ def test_a_tampered_record_is_bad_input(cli, direct, tiny, change, remedy):
     assert not path.with_name("report.html").exists()
 
 
-def test_the_readmes_chart_shows_the_examples_figures(direct):
-    parts = flows.explain(direct("m1768")).result["value"]
-    picture = ElementTree.parse(Path(__file__).parents[3] / "docs" / "images" / "waterfall.svg")
-    shown = [float(each.text) for each in picture.findall(".//{*}text")[-5:]]
-    assert shown == pytest.approx([*parts, parts.sum()], abs=0.05), "run docs/images/draw.py"
+def test_the_readmes_picture_is_the_main_chart_of_poland(show, direct):
+    def shapes(svg):
+        return [each.get("d") for each in svg.findall(".//{*}path")]
+
+    drawn = show(direct("poland")).locator("svg").first.evaluate("svg => svg.outerHTML")
+    picture = ElementTree.parse(Path(__file__).parents[3] / "docs" / "images" / "poland.svg")
+    ours, theirs = (
+        [float(x) for x in re.findall(r"-?[\d.]+", " ".join(shapes(svg)))]
+        for svg in (picture, ElementTree.fromstring(drawn))
+    )
+    assert ours == pytest.approx(theirs, abs=1), "run docs/images/draw.py"
