@@ -40,7 +40,7 @@ def _parts_sheet(explained: Run, wording: "Wording") -> Sheet:
     ]
     sums = [sum(filter(None, column), 0.0) for column in list(zip(*rows, strict=True))[1:]]
     headers = ["Part", *(capitalised(wording.label("term", term)) for term in terms), "All"]
-    units = dict.fromkeys(headers[1:], unit)
+    units = dict.fromkeys(headers[1:], str(unit))
     return Sheet("", headers, [*rows, ["Sum", *sums]], units, keys=["Part"], digits=4)
 
 

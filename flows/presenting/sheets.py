@@ -59,7 +59,7 @@ def result_sheet(wording: "Wording", scenario: str = "") -> Sheet:
     across, value = (record_of(run)["headline"][key] for key in ("across", "value"))
     sheet = table_sheet(run, "result", _MOST_ROWS_ACROSS, **own)
     if sheet.rest or not across:
-        sheet = table_sheet(run, "result", **own)
+        sheet = table_sheet(run, "result", MOST_ROWS, **own)
     rows = [dict(zip(sheet.headers, row, strict=True)) for row in sheet.rows]
     for row in rows:  # a sweep's own columns say the rest of a scenario's name
         row["scenario"] = wording.own_name(row.get("scenario", ""))

@@ -162,7 +162,7 @@ def _solve(wording: Wording) -> Iterator[Section]:
     def chart(caption: str, shown: list[Row], log_x: bool) -> Chart:
         x, limits = [row["value"] for row in shown], [row.get(limit) for row in shown]
         series: dict[str, Any] = {"": (x, [row[result] for row in shown])}
-        mark = _limit(run) if None in limits else Mark("Limit", limits[0])
+        mark = _limit(run) if None in limits else Mark("Limit", shown[0][limit])
         if None not in limits and len(set(limits)) > 1:
             series, mark = {"Result": series[""], "Limit": (x, limits)}, None
         axes = wording.axis(key), _axis(wording, unit)

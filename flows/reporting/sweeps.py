@@ -89,8 +89,10 @@ def _charts(scenarios: Scenarios) -> Iterator[Chart]:
 
 
 def comparison(scenarios: Scenarios) -> Section:
-    blocks = [*_charts(scenarios), scenarios.sheet()] if len(scenarios.values) > 1 else []
-    return Section("Scenarios compared", blocks)
+    several = len(scenarios.values) > 1
+    return Section(
+        "Scenarios compared", [*_charts(scenarios), scenarios.sheet()] if several else []
+    )
 
 
 def failures(scenarios: Scenarios) -> Section:

@@ -249,9 +249,8 @@ def run_folders(workspace: Workspace) -> list[Path]:
 
 def _is_run(folder: Path) -> bool:
     try:
-        return {"format_version", "kind", "method"} <= json.loads(
-            (folder / RECORD).read_bytes()
-        ).keys()
+        keys = set(json.loads((folder / RECORD).read_bytes()).keys())
+        return {"format_version", "kind", "method"} <= keys
     except (OSError, ValueError, AttributeError, RecursionError):
         return False
 
