@@ -1,5 +1,6 @@
 """Times commands in new processes, as users meet them, and prints figures beside targets."""
 
+import os
 import re
 import subprocess
 import sys
@@ -59,6 +60,23 @@ def measure(command: list[object]) -> Cost:
 
 def specneed(*arguments: object) -> Cost:
     return measure([*SPECNEED, *arguments])
+
+
+def at_terminal(*arguments: object) -> float:
+    """Seconds that a command takes on a terminal, where its Prefect server stays up."""
+    ours, theirs = os.openpty()
+    unset = ("CI", "PREFECT_API_URL", "SPECNEED_KEEP_SERVER")
+    environment = {name: value for name, value in os.environ.items() if name not in unset}
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
+    started = time.perf_counter()
+    with subprocess.Popen([*SPECNEED, *map(str, arguments)], env=environment, **streams) as process:
+        os.close(theirs)
+        with Path(ours).open("rb", buffering=0) as shown, suppress(OSError):
+            while shown.read(4096):
+                pass
+    if process.returncode:
+        raise SystemExit(f"{arguments} failed")
+    return time.perf_counter() - started
 
 
 def cold(*arguments: object, repeats: int = 1) -> Cost:

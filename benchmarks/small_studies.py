@@ -1,11 +1,12 @@
 """Start-up, the circuit solver, sweeps and sampling, on the M.1768 reference studies."""
 
+import os
 import sys
 import tempfile
 import time
 
 import numpy as np
-from measuring import REFERENCE, Scoreboard, cold, measure, paired, specneed
+from measuring import PAIRS, REFERENCE, Scoreboard, at_terminal, cold, measure, paired, specneed
 
 from specneed.flows import run
 from specneed.stages.teletraffic.kaufman_roberts import fewest_channels
@@ -37,6 +38,22 @@ def start_up(board: Scoreboard) -> None:
     ):
         ratio, detail = paired(times, imports)
         board.at_most(name, ratio, target, detail)
+
+
+def default_run(board: Scoreboard) -> None:
+    cold("run", "m1768")  # so that Numba has compiled
+    rounds = []
+    for _ in range(PAIRS):
+        with tempfile.TemporaryDirectory() as tracked, tempfile.TemporaryDirectory() as direct:
+            ways = (("--workspace", direct, "--direct"), ("--workspace", tracked))
+            edits = ((), ("scale.market.users_per_km2=1.1",))
+            rounds.append([at_terminal("run", "m1768", *e, *way) for e in edits for way in ways])
+            specneed("serve", "--stop", "--workspace", tracked)
+    first_direct, first, later_direct, later = zip(*rounds, strict=True)
+    ratio, detail = paired(first, first_direct)
+    board.at_most("first tracked run / direct", ratio, 4, detail)
+    ratio, detail = paired(later, later_direct)
+    board.at_most("later tracked run / direct", ratio, 1.7, detail)
 
 
 def circuit_solver(board: Scoreboard) -> None:
@@ -80,6 +97,8 @@ def many_scenarios(board: Scoreboard) -> None:
 def main() -> None:
     board = Scoreboard()
     start_up(board)
+    if hasattr(os, "openpty"):
+        default_run(board)
     circuit_solver(board)
     many_scenarios(board)
     board.show()

@@ -16,6 +16,7 @@ def workspace(tmp_path, monkeypatch):
     folder = tmp_path / "workspace"
     monkeypatch.setenv("SPECNEED_WORKSPACE", str(folder))
     monkeypatch.delenv("PREFECT_API_URL", raising=False)
+    monkeypatch.setenv("SPECNEED_KEEP_SERVER", "0")
     monkeypatch.delenv("COLUMNS", raising=False)
     return folder
 
