@@ -57,7 +57,8 @@ def _idle_settings(settings: groups.CountrySettings, given: Given) -> Iterator[t
         for side, rows in (("below", ~high), ("from", high)):
             if not rows.any():
                 yield f"efficiency_{side}_3ghz_bps_per_hz", "no such band lacks an efficiency"
-    if "traffic" in given and len(years := given["traffic"].rows()["year"]):
+    if "traffic" in given and len(traffic := given["traffic"].rows()):
+        years = traffic["year"]
         needed = (settings.first_year, settings.base_year, settings.last_year)
         if settings.growth_pct and years.min() <= min(needed) and max(needed) <= years.max():
             yield "growth_pct", "traffic has rows from first_year to last_year"

@@ -15,6 +15,12 @@ _LACKING = {
     "m1768": "operators and districts",
     "growth_ratio": "in_use",
 }
+_RECORDS = {  # of the headline's model; docs/country.md has them in full
+    "site_load": "Expect errors of a factor of 1.5 within five years, and more beyond; the year of"
+    " shortage has never been tested.",
+    "m1768": "In France, M.1768 was 3 to 10 times below the spectrum on air.",
+    "growth_ratio": "Within five years, the growth ratio has been up to 2.9 times too high.",
+}
 
 
 def listed(names: Iterable[str]) -> str:
@@ -169,12 +175,12 @@ def typical(errors: Sequence[float]) -> int:
     return round(median(map(abs, errors)))
 
 
-def _back_test(view: View) -> Iterator[str]:
+def _back_test(view: View, headline: str) -> Iterator[str]:
     errors = errors_by_model(view, "error_pct")
     if not errors:
         yield (
-            "This is not an ITU method. Expect errors of a factor of 1.5 within five years, and"
-            " more beyond. Give in_use for past years, and the study tests itself."
+            f"This is not an ITU method. {_RECORDS[headline]} Give in_use for past years, and the"
+            " study tests itself."
         )
         return
     records = (f"{RIVALS[model]} {error_span(own)} %" for model, own in errors.items())
@@ -194,4 +200,4 @@ def remarks(view: View, year: int) -> Iterator[str]:
         yield from _growth_ratio(view, year)
     if idle := [f"{model} needs {needs}" for model, needs in _LACKING.items() if model not in mhz]:
         yield f"Not run, for lack of tables: {'; '.join(idle)}."
-    yield from _back_test(view)
+    yield from _back_test(view, next(iter(mhz)))
