@@ -1,7 +1,9 @@
 """Section 3.4, step 1: each UE attaches to one of the stations within the margin of its best.
 
-Shadowing can bring any station near, so every site's path loss is drawn. But walls and gains are
-worked out only where the loss, with the thinnest wall and the highest gain, leaves a chance.
+Shadowing can bring any station near, but few are worth working out. What a UE's own cell offers
+bounds its least loss from above. Three sieves then drop the stations that cannot come within the
+margin of that even with their highest gain: by a cheap bound on the path loss, by the path loss,
+and by the path loss again, once the likeliest site has tightened the bound.
 """
 
 from collections.abc import Iterator
@@ -14,13 +16,14 @@ from specneed.stages.common.rounding import Floats, Integers
 from specneed.stages.m2101.equipment.antenna import gain_dbi, most_dbi, peak_dbi, steer
 from specneed.stages.m2101.network.deployment import Deployment, Plan, by_tier, starts_of
 from specneed.stages.m2101.network.drop import Dropped
-from specneed.stages.m2101.network.links import Rows, counted, find_within, note_least
+from specneed.stages.m2101.network.links import Rows, counted
 from specneed.stages.m2101.network.streams import For
 from specneed.stages.m2101.network.tracing import Tracer, single_pairs
 from specneed.stages.radio.decibels import decibels
 from specneed.stages.radio.kernels.draws import uniforms
 
-_LOSSES_KEPT = 1_000_000
+_PAIRS_AT_ONCE = 2_000_000
+_SCREENED_AT_ONCE = 200_000
 _SLACK_DB = 1e-6  # so that rounding cannot hide a station behind its bound
 
 
@@ -53,14 +56,15 @@ def _sites(deployed: Deployment) -> _Sites:
     return _Sites(on, first, np.diff(first, append=len(on)), starts)
 
 
-def _offers(tracer: Tracer, sites: _Sites, names: Integers, ue: Integers) -> _Offers:
-    """Of every sector of these copies of sites, each named as its number times copies plus copy."""
-    plan, cells = tracer.plan, tracer.deployed.cells
-    site, copy = np.divmod(names, plan.copies)
-    sectors = sites.sectors[site]
-    pairs = single_pairs(
-        sites.on[counted(sites.first[site], sectors)], copy.repeat(sectors), ue.repeat(sectors)
+def _sectors(sites: _Sites, site: Integers, copy: Integers, ue: Integers) -> Rows:
+    each = sites.sectors[site]
+    return single_pairs(
+        sites.on[counted(sites.first[site], each)], copy.repeat(each), ue.repeat(each)
     )
+
+
+def _offers(tracer: Tracer, pairs: Rows) -> _Offers:
+    plan, cells = tracer.plan, tracer.deployed.cells
     loss_db = np.empty(len(pairs.station))
     for at, rows, tier in tracer.alike(pairs):
         paths = tracer.paths(rows)
@@ -74,48 +78,66 @@ def _offers(tracer: Tracer, sites: _Sites, names: Integers, ue: Integers) -> _Of
 
 
 def _limits_db(tracer: Tracer, offers: _Offers) -> Floats:
-    """For each UE, its least loss and the handover margin; -inf if it has no offer."""
+    """For each UE, its least loss and the handover margin; infinite if it has no offer."""
     least_db = np.full(len(tracer.ues.number), np.inf)
     np.minimum.at(least_db, offers.ue, offers.held_db)
-    margin_db = tracer.plan.settings.users.handover_margin_db
-    return np.where(least_db < np.inf, least_db + margin_db + 1e-9, -np.inf)
+    return least_db + tracer.plan.settings.users.handover_margin_db + 1e-9
+
+
+def _sieved(
+    tracer: Tracer, sites: _Sites, limits_db: Floats
+) -> tuple[Integers, Integers, Integers, Floats]:
+    """Site, copy, UE and least coupling loss (dB), without walls, of the pairs that may be within
+    the limits."""
+    plan, ues, copies = tracer.plan, tracer.ues, tracer.plan.copies
+    snapshots, first, size = np.unique(ues.snapshot, return_index=True, return_counts=True)
+    each = np.diff(sites.starts)[snapshots] * copies
+    site, copy = np.divmod(counted(sites.starts[snapshots] * copies, each), copies)
+    every = Rows(sites.on[sites.first[site]], copy, first.repeat(each), size.repeat(each))
+    ue_dbi = peak_dbi(plan.ue_pattern)
+    offsets_db = [t.fixed_loss_db - most_dbi(t.pattern) - ue_dbi - _SLACK_DB for t in plan.tiers]
+    open_limits_db, found = (
+        [limits_db - each_db for each_db in offsets_db],
+        [(first[:0], first[:0])],
+    )
+    for at, rows, tier in tracer.alike(every, _SCREENED_AT_ONCE):
+        row, ue = tracer.hopeful(rows, tier, open_limits_db[tier.number])
+        found.append((at[row], ue))
+    row, ue = map(np.concatenate, zip(*found, strict=True))
+    least_db = np.empty(len(ue))
+    for at, rows, tier in tracer.alike(single_pairs(every.station[row], copy[row], ue)):
+        least_db[at] = (
+            tracer.open_losses_db(rows, tier, tracer.paths(rows)) + offsets_db[tier.number]
+        )
+    near = np.flatnonzero(least_db <= limits_db[ue])
+    return site[row[near]], copy[row[near]], ue[near], least_db[near]
 
 
 def _hopeful_offers(tracer: Tracer, sites: _Sites) -> _Offers:
     """All that are within the margin, among others."""
-    plan, ues, copies = tracer.plan, tracer.ues, tracer.plan.copies
-    snapshots, first, size = np.unique(ues.snapshot, return_index=True, return_counts=True)
-    each = np.diff(sites.starts)[snapshots] * copies
-    names = counted(sites.starts[snapshots] * copies, each)
-    leaders = sites.on[sites.first[names // copies]]
-    every = Rows(leaders, names % copies, first.repeat(each), size.repeat(each))
-    offsets_db = [
-        tier.fixed_loss_db - most_dbi(tier.pattern) - peak_dbi(plan.ue_pattern) - _SLACK_DB
-        for tier in plan.tiers
-    ]
-    bounds, least_db, best = [], np.full(len(ues.number), np.inf), np.full(len(ues.number), -1)
-    for at, rows, tier in tracer.alike(every):
-        loss_db = tracer.open_losses_db(rows, tier, tracer.paths(rows))
-        bounds.append((rows, loss_db, offsets_db[tier.number], names[at]))
-        note_least(*bounds[-1], least_db, best)
-    likeliest = _offers(tracer, sites, best[best >= 0], np.flatnonzero(best >= 0))
-
+    ues = tracer.ues
     level_wall_db = decibels(ues.entry_slanted + ues.entry_level) * (ues.building < 0)
-    limits_db = _limits_db(tracer, likeliest) - level_wall_db
-    found, count = np.empty((int(every.size.sum()), 2), dtype=np.int64), 0
-    for bound in bounds:
-        count += find_within(*bound, limits_db, found[count:])
-    name, ue = found[:count].T
-    others = _offers(tracer, sites, name[name != best[ue]], ue[name != best[ue]])
-    return _Offers._make(map(np.concatenate, zip(likeliest, others, strict=True)))
+    at_home = np.flatnonzero(tracer.deployed.is_on[ues.cell])
+    own = _offers(tracer, single_pairs(ues.cell[at_home], np.zeros_like(at_home), at_home))
+    site, copy, ue, least_db = _sieved(tracer, sites, _limits_db(tracer, own) - level_wall_db)
+
+    lowest_db = np.full(len(ues.number), np.inf)
+    np.minimum.at(lowest_db, ue, least_db)
+    is_best = least_db == lowest_db[ue]
+    best = _offers(tracer, _sectors(sites, site[is_best], copy[is_best], ue[is_best]))
+    rest = np.flatnonzero(~is_best & (least_db <= (_limits_db(tracer, best) - level_wall_db)[ue]))
+    others = _offers(tracer, _sectors(sites, site[rest], copy[rest], ue[rest]))
+    return _Offers._make(map(np.concatenate, zip(best, others, strict=True)))
 
 
 def _choose(tracer: Tracer, offers: _Offers) -> Integers:
     """One offer for each UE that has any: each station within the margin is as likely."""
     near = np.flatnonzero(offers.held_db <= _limits_db(tracer, offers)[offers.ue])
     pair = offers.ue[near] * len(tracer.deployed.keys) + offers.station[near]
-    order = np.lexsort([offers.copy[near], offers.loss_db[near], pair])
-    near = near[order[np.diff(pair[order], prepend=-1) != 0]]  # the copy with the least loss
+    order = np.argsort(pair)
+    near, starts = near[order], np.flatnonzero(np.diff(pair[order], prepend=-1))
+    least_db = np.minimum.reduceat(offers.loss_db[near], starts)  # of a station's copies
+    near = near[offers.loss_db[near] == least_db.repeat(np.diff(starts, append=len(near)))]
     first = np.flatnonzero(np.diff(offers.ue[near], prepend=-1))
     draws = uniforms(tracer.ues.keys[offers.ue[near[first]]], For.HANDOVER)
     return near[first + (draws * np.diff(first, append=len(near))).astype(np.int64)]
@@ -123,7 +145,7 @@ def _choose(tracer: Tracer, offers: _Offers) -> Integers:
 
 def _blocks(sites: _Sites, ues: Dropped, copies: int) -> Iterator[slice]:
     losses = np.cumsum(np.diff(sites.starts)[ues.snapshot] * copies)
-    cuts = np.flatnonzero(np.diff(losses // _LOSSES_KEPT)) + 1
+    cuts = np.flatnonzero(np.diff(losses // _PAIRS_AT_ONCE)) + 1
     return (slice(*ends) for ends in pairwise([0, *cuts.tolist(), len(losses)]))
 
 

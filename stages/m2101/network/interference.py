@@ -8,7 +8,13 @@ from specneed.stages.common.rounding import Floats, Integers
 from specneed.stages.m2101.equipment.antenna import Beam, gain_dbi
 from specneed.stages.m2101.network import bands
 from specneed.stages.m2101.network.deployment import Plan, Tier, starts_of
-from specneed.stages.m2101.network.links import Rows, add_interference, fill_rivals, keep_least
+from specneed.stages.m2101.network.links import (
+    Rows,
+    add_interference,
+    count_outside,
+    fill_rivals,
+    keep_least,
+)
 from specneed.stages.m2101.network.serving import Links
 from specneed.stages.m2101.network.tracing import Tracer, from_ues
 from specneed.stages.radio.kernels.antennas import OMNI
@@ -39,7 +45,7 @@ def _overlaps(plan: Plan, links: Links, downlink: bool) -> Iterator[tuple[Intege
 def _coupling_losses_db(
     tracer: Tracer, links: Links, rows: Rows, tier: Tier, beam: Beam
 ) -> tuple[Floats, Floats]:
-    """Before the MCL, with each end's beam on its own link; and each path's overreach."""
+    """Before the MCL, with each end's beam on its own link; and each path's length."""
     paths, ue_pattern = tracer.paths(rows), tracer.plan.ue_pattern
     loss_db, ue_dbi = tracer.open_losses_db(rows, tier, paths), ue_pattern.gain_dbi
     if ue_pattern.kind != OMNI:
@@ -48,7 +54,7 @@ def _coupling_losses_db(
         ue_dbi = 0.0
     loss_db += tracer.wall_losses_db(rows, paths) + (tier.fixed_loss_db - ue_dbi)
     loss_db -= gain_dbi(tier.pattern, tracer.seen(rows, paths), beam)
-    return loss_db, tracer.overreach_m(rows, tier, paths)
+    return loss_db, tracer.lengths_m(rows, tier, paths)
 
 
 def intra_interference_mw(
@@ -70,7 +76,10 @@ def intra_interference_mw(
             for copy in range(1, plan.copies):
                 moved = rows._replace(copy=rows.copy + copy)
                 keep_least(*_coupling_losses_db(tracer, links, moved, tier, (y, z)), *least)
-            outside, paths = outside + int(np.count_nonzero(least[1] > 0)), paths + pairs
+            outside, paths = (
+                outside + count_outside(least[1], tier.shortest_m, tier.longest_m),
+                paths + pairs,
+            )
             sent = power_mw, share[tier.number], downlink
             add_interference(rows, rival, least[0], tier.mcl_db, *sent, out_mw)
     return out_mw, (outside, paths)

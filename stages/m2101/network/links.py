@@ -14,6 +14,7 @@ from specneed.stages.radio.kernels.antennas import to_panel
 from specneed.stages.radio.kernels.draws import Keys, child
 from specneed.stages.radio.kernels.elementary import from_db
 from specneed.stages.radio.kernels.jit import kernel
+from specneed.stages.radio.kernels.propagation import Screen, may_be_within
 
 NEAREST_M = 0.1  # keeps two stations in one place from dividing by zero
 Four = tuple[Floats, Floats, Floats, Floats]
@@ -141,33 +142,30 @@ def fill_from_ues(rows: Rows, values: Floats, out: Floats) -> None:
 
 
 @kernel
-def note_least(
-    rows: Rows, loss_db: Floats, offset_db: float, names: Integers, least_db: Floats, best: Integers
-) -> None:
-    """For each UE, keep the least loss so far and the name of its row."""
-    end = 0
-    for r in range(len(rows.size)):
-        name = names[r]
-        for i in range(rows.size[r]):
-            u, new_db = np.uint64(rows.first[r] + i), loss_db[np.uint64(end + i)] + offset_db
-            old_db, old = least_db[u], best[u]
-            least_db[u], best[u] = min(new_db, old_db), (name if new_db < old_db else old)
-        end += rows.size[r]
-
-
-@kernel
-def find_within(
-    rows: Rows, loss_db: Floats, offset_db: float, names: Integers, limit_db: Floats, out: Integers
+def find_hopeful(
+    rows: Rows,
+    stations: tuple[Keys, Floats, Floats, Floats],
+    ues: tuple[Integers, Floats, Floats, Floats],
+    shifts_m: Floats,
+    screen: Screen,
+    limit_db: Floats,
+    marks: Integers,
+    out: Integers,
 ) -> int:
-    """List, as (pairs, 2), the row's name and the UE where the loss is within that UE's limit."""
-    end = found = 0
+    """List, as (pairs, 2), the row and the UE where the loss may be within that UE's limit."""
+    found = 0
     for r in range(len(rows.size)):
-        for i in range(rows.size[r]):
-            u = rows.first[r] + i
-            if loss_db[np.uint64(end + i)] + offset_db <= limit_db[np.uint64(u)]:
-                out[found, 0], out[found, 1] = names[r], u
-                found += 1
-        end += rows.size[r]
+        j, copy, a, count = rows.station[r], rows.copy[r], rows.first[r], rows.size[r]
+        key = child(stations[0][j], copy)
+        x_m, y_m = stations[1][j] + shifts_m[copy, 0], stations[2][j] + shifts_m[copy, 1]
+        for i in range(count):
+            u = np.uint64(a + i)
+            ground_m2 = (ues[1][u] - x_m) ** 2 + (ues[2][u] - y_m) ** 2
+            marks[i] = may_be_within(screen, ground_m2, child(key, ues[0][u]), limit_db[u])
+        for i in range(count):
+            at = np.uint64(found)
+            out[at, 0], out[at, 1] = r, a + i
+            found += marks[i]
     return found
 
 
@@ -197,6 +195,14 @@ def keep_least(loss_db: Floats, length_m: Floats, least_db: Floats, used_m: Floa
     for i in range(len(loss_db)):
         new_db, old_db, new_m, old_m = loss_db[i], least_db[i], length_m[i], used_m[i]
         least_db[i], used_m[i] = min(new_db, old_db), (new_m if new_db < old_db else old_m)
+
+
+@kernel
+def count_outside(length_m: Floats, shortest_m: float, longest_m: float) -> int:
+    outside = 0
+    for i in range(len(length_m)):
+        outside += (length_m[i] < shortest_m) | (length_m[i] > longest_m)
+    return outside
 
 
 @kernel

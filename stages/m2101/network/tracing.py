@@ -12,9 +12,15 @@ from specneed.stages.m2101.network.deployment import Deployment, Plan, Tier
 from specneed.stages.m2101.network.drop import Dropped
 from specneed.stages.m2101.network.links import Paths, Rows
 from specneed.stages.radio.buildings import entry_losses_db
-from specneed.stages.radio.kernels.propagation import INH, Model, fill_elevations, fill_losses
+from specneed.stages.radio.kernels.propagation import (
+    INH,
+    Model,
+    fill_elevations,
+    fill_losses,
+    screen_of,
+)
 
-_PAIRS_AT_ONCE = 12_000  # enough to hide Python's overhead, few enough for the processor's cache
+_PAIRS_AT_ONCE = 24_000  # enough to hide Python's overhead, few enough for the processor's cache
 
 
 def single_pairs(station: Integers, copy: Integers, ue: Integers) -> Rows:
@@ -38,22 +44,28 @@ class Tracer:
         self._stations = deployed.fading_keys, cells.x_m, cells.y_m, height_m
         self._ues = ues.number, ues.x_m, ues.y_m, ues.floor_m
         self._panels = cells.face_east, cells.face_north, cells.tilt_cos, cells.tilt_sin
+        self._is_mixed = bool(len(cells.tier) and (np.ptp(cells.tier) or np.ptp(cells.height_m)))
         self._copies_m = tuple(complex(*shift) for shift in plan.shifts_m[1:])
 
-    def alike(self, rows: Rows) -> Iterator[tuple[Integers, Rows, Tier]]:
+    def alike(
+        self, rows: Rows, pairs: int = _PAIRS_AT_ONCE
+    ) -> Iterator[tuple[Integers, Rows, Tier]]:
         """A few rows at a time, whose stations share tier and height; with their positions."""
-        cells, positions = self.deployed.cells, np.arange(len(rows.station))
-        if not len(positions):
+        count, cells = len(rows.station), self.deployed.cells
+        positions, cuts = np.arange(count), {0, count}
+        if not count:
             return
-        tier, height_m = cells.tier[rows.station], cells.height_m[rows.station]
-        cuts = np.zeros(len(positions) - 1, dtype=bool)
-        if np.ptp(tier) or np.ptp(height_m):
+        if self._is_mixed:
+            tier, height_m = cells.tier[rows.station], cells.height_m[rows.station]
             positions = np.lexsort([height_m, tier])
-            rows, tier = rows.take(positions), tier[positions]
-            cuts = (np.diff(tier) != 0) | (np.diff(height_m[positions]) != 0)
-        cuts |= np.diff(np.cumsum(rows.size) // _PAIRS_AT_ONCE) != 0
-        for start, end in pairwise([0, *(np.flatnonzero(cuts) + 1).tolist(), len(positions)]):
-            yield positions[start:end], rows.take(slice(start, end)), self.plan.tiers[tier[start]]
+            rows = rows.take(positions)
+            changes = (np.diff(tier[positions]) != 0) | (np.diff(height_m[positions]) != 0)
+            cuts.update((np.flatnonzero(changes) + 1).tolist())
+        so_far = np.cumsum(rows.size)
+        cuts.update(np.searchsorted(so_far, np.arange(pairs, so_far[-1], pairs)).tolist())
+        for start, end in pairwise(sorted(cuts)):
+            some = rows.take(slice(start, end))
+            yield positions[start:end], some, self.plan.tiers[cells.tier[some.station[0]]]
 
     def paths(self, rows: Rows) -> Paths:
         pairs = int(rows.size.sum())
@@ -64,11 +76,13 @@ class Tracer:
         links.fill_lengths(paths)
         return paths
 
-    def _modelled_db(self, model: Model, rows: Rows, paths: Paths) -> Floats:
-        heights_m = (
-            float(self.deployed.cells.height_m[rows.station[0]]),
-            float(self.plan.settings.ue.height_m),
+    def _heights_m(self, rows: Rows) -> tuple[float, float]:
+        return float(self.deployed.cells.height_m[rows.station[0]]), float(
+            self.plan.settings.ue.height_m
         )
+
+    def _modelled_db(self, model: Model, rows: Rows, paths: Paths) -> Floats:
+        heights_m = self._heights_m(rows)
         out = np.empty(len(paths.keys))
         fill_losses(
             model, self.plan.loss_table, *heights_m, paths.ground_m, paths.slant_m, paths.keys, out
@@ -114,16 +128,24 @@ class Tracer:
         loss_db += entry_losses_db((slanted, level), elevation_deg)
         return np.where(self._stay_inside(rows), 0.0, loss_db)
 
-    def overreach_m(self, rows: Rows, tier: Tier, paths: Paths) -> Floats:
-        """How far each path lies outside its model's range; not positive within it."""
+    def lengths_m(self, rows: Rows, tier: Tier, paths: Paths) -> Floats:
+        """To hold against the range of the tier's model, which InH states in three dimensions."""
+        length_m = paths.slant_m if tier.model.kind == INH else paths.ground_m
+        if not (self._is_indoors(rows) and self.plan.has_walls):
+            return length_m
+        own = self.plan.leaving  # the model of the other paths, with a range of its own
+        is_valid = (paths.ground_m >= own.shortest_m) & (paths.ground_m <= own.longest_m)
+        return np.where(self._stay_inside(rows), length_m, np.where(is_valid, tier.shortest_m, -1))
 
-        def beyond_m(own: Tier) -> Floats:
-            length_m = paths.slant_m if own.model.kind == INH else paths.ground_m  # as it is stated
-            return np.maximum(own.shortest_m - length_m, length_m - own.longest_m)
-
-        if self._is_indoors(rows) and self.plan.has_walls:
-            return np.where(self._stay_inside(rows), beyond_m(tier), beyond_m(self.plan.leaving))
-        return beyond_m(tier)
+    def hopeful(self, rows: Rows, tier: Tier, limits_db: Floats) -> tuple[Integers, Integers]:
+        """The row and the UE of each pair whose open loss may be within that UE's limit."""
+        if self._is_indoors(rows) or self.plan.nearest_only:
+            return np.arange(len(rows.size)).repeat(rows.size), rows.ues
+        screen = screen_of(tier.model, *self._heights_m(rows))
+        marks, found = np.empty(rows.size.max(), np.int64), np.empty((rows.size.sum(), 2), np.int64)
+        ends = self._stations, self._ues, self.plan.shifts_m
+        count = links.find_hopeful(rows, *ends, screen, limits_db, marks, found)
+        return found[:count, 0].copy(), found[:count, 1].copy()
 
     def seen(self, rows: Rows, paths: Paths) -> Direction:
         """By the stations' panels."""

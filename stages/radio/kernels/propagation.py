@@ -1,13 +1,14 @@
 """Path loss: free space, TR 38.901 (tables 7.4.1-1 and 7.4.2-1), and the user's table."""
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from specneed.stages.common.rounding import Floats
 from specneed.stages.radio.kernels.draws import Keys, normal, uniform
-from specneed.stages.radio.kernels.elementary import angle_deg, exp, from_db, lg
+from specneed.stages.radio.kernels.elementary import LN_2, LN_10, angle_deg, exp, from_db, lg
 from specneed.stages.radio.kernels.jit import formula, kernel
 
 UMA, UMI, RMA, INH, FREE_SPACE, TABLE = range(6)
@@ -70,6 +71,7 @@ def _rural(f_ghz: float, high_m: float, low_m: float) -> Curve:
     return Curve(near_db, slope, per_m, break_m, far_db, hidden_db, hidden_slope, 4.0, 6.0, 8.0)
 
 
+@lru_cache(maxsize=1024)
 def curve_of(model: Model, high_m: float, low_m: float) -> Curve:
     """`high_m` is h_BS and `low_m` is h_UT. Not compiled: many paths share a curve."""
     f = math.log10(model.frequency_ghz)
@@ -114,6 +116,55 @@ def modelled_loss_db(
     seen_sigma_db = curve.near_sigma_db if near else curve.far_sigma_db
     sigma_db = seen_sigma_db if seen else curve.hidden_sigma_db
     return (seen_db if seen else hidden_db) + model.shadowing * sigma_db * normal(key, 1)
+
+
+class Screen(NamedTuple):
+    """What bounds a model's loss from below."""
+
+    curve: Curve
+    sight_m: float  # the chance of LOS is at most this over the distance
+    seen_sigma_db: float  # of a path that may have LOS
+    hidden_sigma_db: float
+
+
+@lru_cache(maxsize=1024)
+def screen_of(model: Model, high_m: float, low_m: float) -> Screen:
+    """A table has no bound, so its screen passes every path."""
+    curve = curve_of(model, high_m, low_m)
+    if model.kind == TABLE:
+        return Screen(curve._replace(near_db=-1e9), np.inf, 0.0, 0.0)
+    if curve.break_m == np.inf:
+        curve = curve._replace(far_db=np.inf)
+    sigma_db = max(curve.near_sigma_db, curve.far_sigma_db, curve.hidden_sigma_db)
+    sight_m = np.inf if model.least_los else model.most_los * _sight_m(model.kind, low_m)
+    sigmas_db = model.shadowing * sigma_db, model.shadowing * curve.hidden_sigma_db
+    return Screen(curve, sight_m, *sigmas_db)
+
+
+def _sight_m(kind: int, low_m: float) -> float:
+    """The most that distance times `los_probability` reaches, rounded up."""
+    urban_m = 36.0 if low_m <= 13 else np.inf
+    return {UMA: urban_m, UMI: 27.0, RMA: 372.0, INH: 4.8}.get(kind, np.inf)
+
+
+@formula
+def _least_log2(x: float) -> float:
+    """At most 0.09 below log2(x), from the number's bits."""
+    return float(np.float32(x).view(np.int32)) * 2.0**-23 - 127.00001
+
+
+@formula
+def may_be_within(screen: Screen, ground_m2: float, key: Any, limit_db: float) -> bool:
+    """False only if `modelled_loss_db` is above the limit, at a fifth of its cost.
+
+    The shadowing is the radius of Box and Muller's draw times a cosine, which is at least -1.
+    """
+    curve, decades = screen.curve, _least_log2(ground_m2) * (LN_2 / LN_10 / 2)
+    seen = uniform(key, 0) ** 2 * ground_m2 <= screen.sight_m**2
+    seen_db = min(curve.near_db + curve.near_slope * decades, curve.far_db + 40 * decades)
+    excess_db = (seen_db if seen else curve.hidden_db + curve.hidden_slope * decades) - limit_db
+    sigma_db = screen.seen_sigma_db if seen else screen.hidden_sigma_db
+    return excess_db * abs(excess_db) <= sigma_db**2 * (-2 * LN_2) * _least_log2(uniform(key, 1))
 
 
 @formula

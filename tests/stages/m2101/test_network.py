@@ -429,13 +429,15 @@ def test_interference_within_the_network_is_the_sum_over_its_paths(network):
         assert found_mw == pytest.approx(expected_mw, rel=1e-6)
 
 
-@pytest.mark.parametrize("network", [{"bs": {"on_pct": 80}}, NETWORKS["heterogeneous"]])
+@pytest.mark.parametrize(
+    "network", [{"bs": {"on_pct": 80}}, {"topology": "manhattan"}, NETWORKS["heterogeneous"]]
+)
 def test_the_ues_and_stations_that_are_skipped_could_not_have_mattered(network, monkeypatch):
     plan = planned(**network)
     quick = serve(plan, np.arange(3))
     monkeypatch.setattr(scheduling, "_FIRST", 100)  # all UEs attach at once
     monkeypatch.setattr(attachment, "_SLACK_DB", 1000)  # and every gain is worked out
-    monkeypatch.setattr(attachment, "_LOSSES_KEPT", 20_000)
+    monkeypatch.setattr(attachment, "_PAIRS_AT_ONCE", 20_000)
     whole = serve(plan, np.arange(3))
     assert quick.ues.keys.tolist() == whole.ues.keys.tolist()
     assert quick.coupling_loss_db.tolist() == whole.coupling_loss_db.tolist()

@@ -5,12 +5,14 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from specneed.stages.m2101.network.links import Rows, find_hopeful
 from specneed.stages.m2101.network.path_loss import loss_table, losses_db, model_of
 from specneed.stages.m2101.network.streams import snapshot_keys
 from specneed.stages.m2101.schema.settings import Propagation
 from specneed.stages.radio.buildings import entry_losses_db, entry_terms
 from specneed.stages.radio.clutter import slant_clutter_db, terrestrial_clutter_db
-from specneed.stages.radio.kernels.propagation import los_probability
+from specneed.stages.radio.kernels.draws import children
+from specneed.stages.radio.kernels.propagation import los_probability, screen_of
 
 REFERENCE = Path(__file__).parent / "reference"
 NO_TABLE = np.zeros((3, 0))
@@ -121,3 +123,23 @@ def test_terrestrial_clutter_agrees_with_sharc():
 def test_slant_clutter_agrees_with_ntia(f_ghz, elevation_deg, percent, loss_db):
     found_db = slant_clutter_db(1000 * f_ghz, elevation_deg, percent / 100)
     assert found_db == pytest.approx(loss_db, abs=0.05)
+
+
+@pytest.mark.parametrize("name", ["uma", "umi", "rma", "inh", "free_space"])
+@pytest.mark.parametrize("state", ["random", "always", "never"])
+def test_the_screen_passes_every_path_that_is_within_its_limit(name, state):
+    model, count = model_of(name, 3500, Propagation(line_of_sight=state)), 20_000
+    ground_m, keys = np.geomspace(0.01, 30_000, count), snapshot_keys(1, np.arange(count))
+    number, zeros = np.zeros(count, dtype=np.int64), np.zeros(count)
+    rows = Rows(np.arange(count), number, np.arange(count), number + 1)
+    ends = (keys, zeros, zeros, zeros), (number, ground_m, zeros, zeros), np.zeros((1, 2))
+    for high_m, low_m in ((25.0, 1.5), (3.0, 1.0), (35.0, 20.0)):
+        paths = zeros + high_m, zeros + low_m, ground_m, np.hypot(ground_m, high_m - low_m)
+        loss_db = losses_db(model, NO_TABLE, *paths, children(children(keys, 0), 0))
+        screen, spare = screen_of(model, high_m, low_m), (number.copy(), np.empty((count, 2), int))
+        assert find_hopeful(rows, *ends, screen, loss_db, *spare) == count
+        assert find_hopeful(rows, *ends, screen, loss_db - 60, *spare) < 0.6 * count
+        chances = np.array([los_probability(model.kind, low_m, d) for d in ground_m[::100]])
+        assert (
+            state == "never" or (np.minimum(chances, 1) * ground_m[::100] <= screen.sight_m).all()
+        )
