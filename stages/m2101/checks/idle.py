@@ -241,6 +241,13 @@ def unused_settings(s: Study, stated: Collection[str], sites: pd.DataFrame) -> d
         for o in (*TIERS, "ue")
         if f"{o}.element_power_dbm" not in stated and getattr(s, o).element_power_dbm is not None
     ]
+    # Older studies write out the usual spurious level, which was then the default.
+    usual = {
+        f"{o}.spurious_dbm_per_mhz"
+        for o in (*TIERS, "ue")
+        if getattr(s, o).spurious_dbm_per_mhz == USUAL_SPURIOUS_DBM_PER_MHZ
+    }
+    stated = set(stated) - usual
     found: dict[str, list[str]] = {}
     for name in dict.fromkeys([*changed_settings(s), *totals]):
         for prefixes, why in rules if name in stated else ():

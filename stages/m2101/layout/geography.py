@@ -17,9 +17,9 @@ def centre_of(settings: Network, sites: pd.DataFrame) -> Place | None:
     centre = settings.centre
     if centre.latitude_deg is not None and centre.longitude_deg is not None:
         return centre.latitude_deg, centre.longitude_deg
-    located = sites.dropna(subset="latitude_deg").sort_values("station")
-    if not len(located) or settings.topology != "sites":
+    if settings.topology != "sites" or sites["latitude_deg"].isna().all():
         return None
+    located = sites.dropna(subset="latitude_deg").sort_values("station")
     turns = np.exp(1j * np.radians(floats(located, "longitude_deg")))  # right across 180°
     return float(located["latitude_deg"].mean()), float(np.angle(turns.sum(), deg=True))
 

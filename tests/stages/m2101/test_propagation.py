@@ -138,7 +138,8 @@ def test_the_screen_passes_every_path_that_is_within_its_limit(name, state):
         loss_db = losses_db(model, NO_TABLE, *paths, children(children(keys, 0), 0))
         screen, spare = screen_of(model, high_m, low_m), (number.copy(), np.empty((count, 2), int))
         assert find_hopeful(rows, *ends, screen, loss_db, *spare) == count
-        assert find_hopeful(rows, *ends, screen, loss_db - 60, *spare) < 0.6 * count
+        if low_m < 13:  # above that, UMa has no bound on the chance of LOS
+            assert find_hopeful(rows, *ends, screen, loss_db - 60, *spare) < 0.6 * count
         chances = np.array([los_probability(model.kind, low_m, d) for d in ground_m[::100]])
         assert (
             state == "never" or (np.minimum(chances, 1) * ground_m[::100] <= screen.sight_m).all()
