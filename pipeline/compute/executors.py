@@ -52,7 +52,14 @@ def _receipts(partitions: Sequence[Partition], check: Callable[[], object] = boo
         return new_collection(frame.expr.frame) if cast else frame
 
     step = partitions[0].step
-    frames = [frame_of(name).to_delayed(optimize_graph=False) for name in step.inputs]
+    # Building a Dask frame takes milliseconds, and a step may have a dozen tables that are empty.
+    frames = [
+        frame_of(name).to_delayed(optimize_graph=False)
+        if any(each.rows for p in partitions for case in p.cases for _, each in case.slices[name])
+        or not partitions[0].cases[0].feeds[name].columns
+        else [dask.delayed(read_input(partitions[0], name), traverse=False)] * len(partitions)  # type: ignore[attr-defined]
+        for name in step.inputs
+    ]
     compute = dask.delayed(partial(compute_checked, check), pure=False)  # type: ignore[attr-defined]
     return [
         compute(dask.delayed(partition, traverse=False), *(parts[index] for parts in frames))  # type: ignore[attr-defined]

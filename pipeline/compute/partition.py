@@ -133,6 +133,9 @@ def _only(frame: pd.DataFrame, indices: Sequence[int]) -> pd.DataFrame:
 
 def _to_rows(frame: pd.DataFrame, table: Table, step: Step, indices: Sequence[int]) -> Any:
     """A stage's output as Arrow, without the columns that the labels fill."""
+    if not len(frame):  # pandas takes as long over an empty column as over a full one
+        names = CASE, *(name for name in table.by_name if name not in step.per)
+        return pa.schema([_field(table, name).remove_metadata() for name in names]).empty_table()
     cases = frame[CASE].to_numpy().astype(np.int64)
     arrays = {CASE: np.asarray(indices, dtype=np.int64)[cases]}
     for column in table.columns:
@@ -141,7 +144,7 @@ def _to_rows(frame: pd.DataFrame, table: Table, step: Step, indices: Sequence[in
         arrays[column.name] = array = to_array(frame[column.name], column)
         broken = np.zeros(len(frame), dtype=bool)
         if column.kind == "number":
-            broken = np.isinf(array.to_numpy(zero_copy_only=False))
+            broken = np.isinf(frame[column.name].to_numpy(np.float64))
         if array.null_count and not column.nullable:
             broken |= array.is_null().to_numpy(zero_copy_only=False)
         if broken.any():
@@ -200,7 +203,7 @@ class _Work:
         finer = output_per(step, table)[len(step.per) :]
         rows = pa.concat_tables(self.outputs[table.name]).combine_chunks()
         rows, spans = sort_into_slices(rows, [CASE, *finer])
-        words = row_words(rows, rows.column_names[1:])
+        words = None if table.final else row_words(rows, rows.column_names[1:])
         counts = [count for _, _, count in spans]
         for position, column in enumerate(step.per):
             if column in table.by_name:
@@ -212,7 +215,13 @@ class _Work:
         nothing = Slice(digest_bytes(b""), ())
         slices = {index: {} if finer else {cases[index].labels: nothing} for index in self.notes}
         for (index, *own), start, count in spans:
-            digest = digest_bytes(words[start : start + count].tobytes())
+            # The case's key decides its rows too, but changes more often.
+            content = (
+                cases[index].key.encode()
+                if words is None
+                else words[start : start + count].tobytes()
+            )
+            digest = digest_bytes(content)
             slices[index][(*cases[index].labels, *own)] = Slice(
                 digest, (Piece(path, start, count),)
             )

@@ -99,6 +99,7 @@ class Table:
     only_with: str = ""  # an input that is needed with this other one, and of no use without it
     rules: tuple[Rule, ...] = ()  # checks within one row; those across rows go in Method.checks
     kept: bool = True  # an output that only feeds a later step need not be copied into the run
+    final: bool = False  # an output that no step takes, so its cells need no digest
     unique: bool = True  # no two rows may share their key columns
     # Computed columns of an input, which users neither give nor see in templates.
     derived: Mapping[str, Callable[[pd.DataFrame], Any]] = field(default_factory=dict, hash=False)

@@ -217,6 +217,7 @@ LINK_SAMPLES = Table(
             "Its part of eq. 7 or 15; empty with segments",
         ),
     ),
+    final=True,
 )
 SNAPSHOT_SAMPLES = Table(
     "snapshot_samples",
