@@ -91,7 +91,7 @@ class Engine:
 
     def checked(self, study: Study) -> Computation:
         """Read and check a study that is about to be computed."""
-        needs_server = not (self._direct or self._tracker or in_users_flow())
+        needs_server = not (self._direct or self._tracker or study.problems or in_users_flow())
         is_cold = not any(self.workspace.cache.glob(f"{study.method.name}-*"))
         if needs_server and is_cold:
             self._reach_server()  # nothing can be cached, so it may as well start now

@@ -24,7 +24,6 @@ from specneed.pipeline.orchestration.processes import (
 from specneed.pipeline.schema.errors import OperationError
 
 if TYPE_CHECKING:
-    import psutil
     from websockets.sync.client import ClientConnection
 
 # A full server has the UI and fires schedules, an embedded one only takes runs, and a relay
@@ -106,6 +105,7 @@ class Server:
 
     def __exit__(self, *_: object) -> None:
         if not self._kept:
+            self._file.unlink(missing_ok=True)  # a fork of ours may hold its input open
             try:
                 end_child(self.process, _STOP_TIMEOUT_S)
             finally:
@@ -133,54 +133,53 @@ class Server:
         return self._kept
 
 
-def _process_of(file: Path, card: Card) -> "psutil.Process | None":
-    """A process id is used again once its process has ended."""
+def _is_alive(file: Path, card: Card) -> bool:
+    """One that was suspended is killed, since it would neither answer nor end."""
     import psutil
 
     with suppress(psutil.Error, TypeError, ValueError):
         process = psutil.Process(card.pid)
-        if str(file) in process.cmdline():
-            return process
-    return None
+        if str(file) in process.cmdline():  # an id is used again once its process has ended
+            if card.kind != "embedded" or process.status() != psutil.STATUS_STOPPED:
+                return True
+            process.kill()
+    return False
 
 
-def _shared(workspace: Workspace) -> Iterator[tuple[Path, Card, "psutil.Process"]]:
+def _shared(workspace: Workspace) -> Iterator[tuple[Path, Card]]:
     """The living servers that any run may use. What dead ones left is removed."""
     for file in workspace.prefect.glob(f"server-{'[0-9a-f]' * 16}.json"):
         try:
-            card = Card(**json.loads(file.read_bytes()))
+            card, age_s = Card(**json.loads(file.read_bytes())), time.time() - file.stat().st_mtime
         except OSError:
             continue  # another user's
         except (ValueError, TypeError):
             file.unlink(missing_ok=True)
             continue
-        if card.shared and (process := _process_of(file, card)):
-            yield file, card, process
-        elif card.shared:
+        if not card.shared and age_s < _START_TIMEOUT_S:
+            continue  # it may be about to take its run, on another machine
+        if not _is_alive(file, card):
             file.unlink(missing_ok=True)
+        elif card.shared:
+            yield file, card
 
 
 def _join_shared(workspace: Workspace) -> tuple[Card, "ClientConnection"] | None:
-    for file, card, process in _shared(workspace):
-        frozen = process.status() == "stopped"
-        if not frozen and card.version == code_version() and (connection := connect(card)):
+    for file, card in _shared(workspace):
+        if card.version == code_version() and (connection := connect(card)):
             return card, connection
         if card.kind == "embedded":
             file.unlink(missing_ok=True)
-            if frozen:
-                process.kill()
     return None
 
 
 def stop_kept_servers(workspace: Workspace) -> int:
-    """Gives their number. One that tracks a run ends after it, and is not waited for so long."""
-    kept = [each for each in _shared(workspace) if each[1].kind == "embedded"]
+    """Gives their number. One that is tracking a run ends after that, which is not waited for."""
+    kept = [(file, card) for file, card in _shared(workspace) if card.kind == "embedded"]
     deadline = time.monotonic() + _STOP_TIMEOUT_S
-    for file, card, process in kept:
+    for file, card in kept:
         file.unlink(missing_ok=True)
-        if process.status() == "stopped":
-            process.kill()
-        while _process_of(file, card) and time.monotonic() < deadline:
+        while _is_alive(file, card) and time.monotonic() < deadline:
             time.sleep(0.05)
     return len(kept)
 

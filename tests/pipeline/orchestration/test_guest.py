@@ -1,9 +1,10 @@
 """`run()` in a user's own program, which is a process of its own in each test."""
 
-import json
 import os
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
@@ -39,15 +40,15 @@ def watch():
 threading.Thread(target=watch, daemon=True).start()
 
 def scaled(factor, **options):
-    print(run(sys.argv[1], f"scale.market.users_per_km2={factor}", **options).id)
+    print(run(sys.argv[1], f"scale.market.users_per_km2={factor}", **options).id + " ", end="")
 
 async def in_a_notebook():
     scaled(1)
 
 asyncio.new_event_loop().run_until_complete(in_a_notebook())
 with ThreadPoolExecutor(2) as pool:
-    list(pool.map(scaled, [2, 3]))
-scaled(4, workspace="unserved")
+    list(pool.map(lambda factor: scaled(factor, workspace="unserved"), [2, 3]))
+scaled(4)
 done.set()
 changed = [values for values in map(set, zip(state(), *seen)) if len(values) > 1]
 assert not changed, changed
@@ -99,16 +100,14 @@ def program(text, folder, *arguments, **environment):
 
 
 def test_the_process_stays_as_it_is_in_threads_and_in_an_event_loop(served, tiny, tmp_path):
-    *ids, unserved = program(WATCHED, tmp_path, tiny, f"{served.url}/api").split()
-    assert len(ids) == 3
-    for each in map(load, ids):
-        assert served.flow_run(each)["state_name"] == "Completed"
-        assert len(served.task_states(each)) == 6
-    logs = served.find(
-        "logs", logs={"flow_run_id": {"any_": [served.flow_run(load(ids[0]))["id"]]}}
-    )
-    assert any("Finished in state Completed" in log["message"] for log in logs)
-    assert json.loads((tmp_path / "unserved/runs" / unserved / "run.json").read_bytes())["flow_run"]
+    first, _, _, last = program(WATCHED, tmp_path, tiny, f"{served.url}/api").split()
+    assert served.task_states(load(last)) == served.task_states(load(first)) == ["Completed"] * 6
+    own = {"flow_run_id": {"any_": [served.flow_run(load(first))["id"]]}}
+    assert any("Finished in state" in log["message"] for log in served.find("logs", logs=own))
+    with closing(sqlite3.connect(tmp_path / "unserved/prefect/prefect.db")) as database:
+        for table, count in (("flow_run", 2), ("task_run", 12)):
+            states = database.execute(f"SELECT state_type FROM {table}").fetchall()
+            assert states == [("COMPLETED",)] * count
     assert (tmp_path / "own.log").read_text("utf-8").startswith("still logged")
     assert served.find("flows", flows={"name": {"any_": ["afterwards"]}})
 

@@ -54,11 +54,9 @@ def test_a_killed_run_is_marked_crashed(served, tiny):
     with started([*COMMAND, "run", tiny, "scale.market.users_per_km2=range(1,400)"]) as process:
         read_until(process, "aggregate_market")
         process.send_signal(signal.SIGKILL)
-    (last,) = served.find("flow_runs", sort="START_TIME_DESC", limit=1, flows=M1768)
+    ours = {"name": {"any_": ["specneed-m1768"]}}
+    (last,) = served.find("flow_runs", sort="START_TIME_DESC", limit=1, flows=ours)
     assert served.ended(last["id"])["name"] == "Crashed"
-
-
-M1768 = {"name": {"any_": ["specneed-m1768"]}}
 
 
 def test_a_users_server_on_loopback_is_reached_past_any_proxy(served, tiny, tmp_path, monkeypatch):

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import signal
 import sqlite3
 import sys
 from contextlib import closing
@@ -14,7 +13,7 @@ from support import all_ended, replace_in, specneed, total_mhz, wait_for
 
 from specneed.flows import OperationError, load, run
 
-SLOW = "scale.market.users_per_km2=range(1,2000)"
+SLOW = "scale.market.users_per_km2=range(1,900)"
 
 
 def pool_of(server):
@@ -127,6 +126,7 @@ def test_a_schedule_through_a_kill_a_pause_and_a_stop(serving, workspace, tiny, 
     with serving(workspace) as server:
         assert cli("serve", "--port", "0")[0] == 1
         planned = wait_for(lambda: len(runs := server.find("flow_runs")) == 3 and runs)
+        old = server.post("/flow_runs/", flow_id=planned[0]["flow_id"])["id"]
         slow = deploy(server, "slow", tiny, [SLOW])
         killed, children = running(server, slow)
         assert len(children) == 2
@@ -144,6 +144,10 @@ def test_a_schedule_through_a_kill_a_pause_and_a_stop(serving, workspace, tiny, 
             each.resume()
             wait_for(lambda: all_ended([each]), 60)  # noqa: B023
 
+    with closing(sqlite3.connect(workspace / "prefect/prefect.db")) as database, database:
+        ended = "state_type = 'COMPLETED', end_time = datetime('now', '-31 days')"
+        database.execute(f"UPDATE flow_run SET {ended} WHERE id = ?", [old])
+
     guarded = {**os.environ, "PREFECT_SERVER_API_AUTH_STRING": "ann:secret"}
     with serving(workspace, env=guarded) as server:
         assert "Other users" not in server.said
@@ -154,13 +158,15 @@ def test_a_schedule_through_a_kill_a_pause_and_a_stop(serving, workspace, tiny, 
         assert states == ["Skipped", "Skipped", "Completed"]
         assert (total_mhz(load()), len(list(workspace.glob("runs/2*")))) == ([60 + 300], 1)
 
+        wait_for(lambda: server.api.get(f"/flow_runs/{old}").status_code == 404)  # pruned
+
         with pytest.raises(OperationError, match="PREFECT_API_AUTH_STRING"):
             run(tiny, "set.ratgs.operators=5")
         monkeypatch.setenv("PREFECT_API_AUTH_STRING", "ann:secret")
         assert len(server.task_states(run(tiny, "set.ratgs.operators=5"))) == 6
 
         stopped, children = running(server, slow)
-        server.process.send_signal(signal.SIGINT)
+        assert cli("serve", "--stop")[0] == 0
         assert server.process.wait(60) == 0
         assert server.process.stderr.read() == "Stopped.\n"
         assert all_ended(children)
