@@ -1,5 +1,6 @@
 """`run()` in a user's own program, which is a process of its own in each test."""
 
+import json
 import os
 import sqlite3
 import subprocess

@@ -7,12 +7,18 @@ import socket
 import socketserver
 import sys
 import threading
+from dataclasses import replace
 from urllib.parse import urlsplit
 
 import pytest
 from support import COMMAND, dead_port, read_until, started, total_mhz
 
 from specneed.flows import OperationError, SweepError, run, sensitivity
+from specneed.flows.studies.opening import load_study
+from specneed.flows.studies.running import run_loaded
+from specneed.pipeline.cache.workspace import Workspace
+from specneed.pipeline.orchestration.engine import Engine
+from specneed.pipeline.schema.method import Refinement
 
 
 def test_flows_and_their_cache(served, tiny, direct):
@@ -42,6 +48,20 @@ def test_flows_and_their_cache(served, tiny, direct):
         run(tiny, "scale.market.users_per_km2=1,1e12")
     assert served.task_states(failure.value.run)[2] == "Failed"
     assert "1 of the scenarios failed" in served.flow_run(failure.value.run)["state"]["message"]
+
+
+def test_rounds_that_seek_a_verdict_are_one_flow_and_then_cached(served, tiny):
+    def refine(settings, read):
+        assert 750 in read("result")["spectrum_mhz"].tolist()
+        return Refinement("looked", {"fsu_margin": 1.5} if settings.fsu_margin < 1.5 else {})
+
+    study = load_study(tiny, [])
+    study = replace(study, method=replace(study.method, refine=refine))
+    run(tiny, direct=True)  # the first round alone is cached
+    tracked, again = (run_loaded(study, Engine(Workspace())) for _ in range(2))
+    assert served.flow_run(tracked)["state_name"] == "Completed"
+    assert "fsu_margin: 1.5" in (again.folder / "study.yaml").read_text("utf-8")
+    assert json.loads((again.folder / "run.json").read_bytes())["flow_run"] is None
 
 
 def test_an_analysis_is_one_flow(served, tiny):

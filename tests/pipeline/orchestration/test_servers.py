@@ -12,13 +12,13 @@ from importlib.metadata import version
 import httpx
 import psutil
 import pytest
-from support import COMMAND, all_ended, dead_port, read_until, specneed, started, wait_for
+from support import COMMAND, all_ended, dead_port, read_until, started, wait_for
 
 from specneed.flows import load, run
 from specneed.pipeline.cache.workspace import Workspace
 from specneed.pipeline.orchestration.database import create_from_schema
 from specneed.pipeline.orchestration.processes import prefect_environment
-from specneed.pipeline.orchestration.servers import Access, code_version
+from specneed.pipeline.orchestration.servers import Access, code_version, stop_kept_servers
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals or terminals")
 
@@ -135,7 +135,8 @@ def at_terminal(workspace, monkeypatch):
     """Runs a command with a terminal, and gives what it showed."""
     import pty
 
-    monkeypatch.delenv("CI", raising=False)
+    for name in ("CI", "SPECNEED_KEEP_SERVER"):
+        monkeypatch.delenv(name, raising=False)
 
     def call(*command, **environment):
         ours, theirs = pty.openpty()
@@ -148,10 +149,10 @@ def at_terminal(workspace, monkeypatch):
                 shown += text
         os.close(ours)
         assert process.wait() == 0, shown
-        return shown.decode()
+        return " ".join(shown.decode().split())
 
     yield call
-    specneed("serve", "--stop") if cards(workspace) else None
+    stop_kept_servers(Workspace(workspace))
 
 
 @posix_only
@@ -183,7 +184,7 @@ def test_a_dead_server_is_replaced_and_an_idle_one_ends(at_terminal, tiny, works
     assert "stays up" in at_terminal(*COMMAND, "run", tiny, SPECNEED_KEEP_SERVER="2s")
     assert not stale.exists()
     wait_for(lambda: not cards(workspace), 30)
-    servers = (each for each in psutil.process_iter(["cmdline"]))
+    servers = psutil.process_iter(["cmdline"])
     own = [each for each in servers if str(workspace) in " ".join(each.info["cmdline"] or ())]
     wait_for(lambda: all_ended(own), 30)
 
