@@ -49,18 +49,27 @@ class Search:
     ) -> None:
         self.points: dict[float, Point] = {}  # by the input's value, rising
         self.refused: dict[float, str] = {}
-        values = _grid(*between, _SCAN_POINTS, whole)
-        for _ in range(1 + _MOST_ROUNDS):
-            for value, found in zip(values, evaluate(values), strict=True):
-                if isinstance(found, str):
-                    self.refused[value] = found
-                else:
-                    self.points[value] = found
-            self.points = dict(sorted(self.points.items()))
-            wide = [(a, b) for a, b in self._open() if b - a > _TOLERANCE * max(abs(a), abs(b))]
-            tried = {value for each in wide for value in _grid(*each, _REFINING_POINTS, whole)}
-            if not (values := sorted(tried - self.points.keys() - self.refused.keys())):
-                break
+        self._evaluate, self._whole = evaluate, whole
+        self._visit(_grid(*between, _SCAN_POINTS, whole))
+        self._narrow(self._open, _REFINING_POINTS)
+        # A point of a random figure is costly, and noise blurs where its verdict changes.
+        self._narrow(lambda: self.crossings(lambda f: f.verdict)[:_MOST_CROSSINGS], 3)
+
+    def _visit(self, values: Sequence[float]) -> None:
+        for value, found in zip(values, self._evaluate(values), strict=True):
+            if isinstance(found, str):
+                self.refused[value] = found
+            else:
+                self.points[value] = found
+        self.points = dict(sorted(self.points.items()))
+
+    def _narrow(self, brackets: Callable[[], list[Bracket]], count: int) -> None:
+        for _ in range(_MOST_ROUNDS):
+            wide = [(a, b) for a, b in brackets() if b - a > _TOLERANCE * max(abs(a), abs(b))]
+            grid = {value for each in wide for value in _grid(*each, count, self._whole)}
+            if not (new := grid - self.points.keys() - self.refused.keys()):
+                return
+            self._visit(sorted(new))
 
     def fits(self, value: float) -> bool:
         return bool(self.points[value].figure.fits)
@@ -85,11 +94,9 @@ class Search:
         """Crossings, and where one may hide: at a turn, or else at an edge of what is valid."""
         neighbours = pairwise(sorted([*self.points, *self.refused]))
         edges = [(a, b) for a, b in neighbours if (a in self.points) != (b in self.points)]
-        return [
-            *(self.crossings() or edges)[:_MOST_CROSSINGS],
-            *self.crossings(lambda figure: figure.verdict)[:_MOST_CROSSINGS],
-            *(bracket for _, bracket in sorted(self._turns())[:_MOST_TURNS]),
-        ]
+        is_random = any(point.figure.verdict is not None for point in self.points.values())
+        turns = [] if is_random else sorted(self._turns())[:_MOST_TURNS]  # noise turns everywhere
+        return (self.crossings() or edges)[:_MOST_CROSSINGS] + [bracket for _, bracket in turns]
 
     def is_monotonic(self) -> bool:
         excess = [float(f"{self.excess(value):.9g}") for value in self.points]

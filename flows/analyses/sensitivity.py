@@ -47,6 +47,11 @@ def _steps(key: str, whole: bool, step_pct: float) -> tuple[str, list[tuple[floa
     return f"±{step_pct:g} %", [(1 - step_pct / 100, 0), (1 + step_pct / 100, 0)]
 
 
+def _short(value: float) -> float:
+    """As a user would type it: 104.5, not 104.50000000000001."""
+    return value if isinstance(value, int) else float(f"{value:.14g}")
+
+
 def _lever(probe: Probe, key: str, step_pct: float) -> Lever:
     action, _, path = key.partition(".")
     if action not in ACTIONS:
@@ -54,7 +59,9 @@ def _lever(probe: Probe, key: str, step_pct: float) -> Lever:
         if type(value) not in (int, float):
             raise InputError(f"{key} has no number to vary")
         words, steps = _steps(key, probe.is_whole(key), step_pct)
-        return Lever(key, key, words, *({key: value * factor + shift} for factor, shift in steps))
+        return Lever(
+            key, key, words, *({key: _short(value * factor + shift)} for factor, shift in steps)
+        )
     edit = probe.edit(f"scale.{path}", 1)
     words, steps = _steps(key, probe.is_whole(f"set.{path}"), step_pct)
     sides = ({key: replace(edit, action=NUDGE, value=step)} for step in steps)
@@ -181,7 +188,7 @@ def prepare(
         table, frame = framed("result", doc, list(_columns(question)), rows)
         figure = f"{question.describe(labels)} is {question.amount(base.value)}"
         findings = [_answer(question, figure, shown)]
-        if question.headline.unrounded:
+        if base.unrounded != base.value and question.headline.unrounded:
             findings.append(f"Without rounding up it is {question.amount(base.unrounded)}.")
         findings += dict.fromkeys(limited)
         if any(key.endswith("snapshots") for key in probe.settings):

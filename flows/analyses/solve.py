@@ -110,25 +110,29 @@ def _points(question: Question, search: Search) -> tuple[Table, pd.DataFrame]:
     return framed("points", "Every value that was tried and is valid", columns, rows)
 
 
-def _inwards(value: float, rounding: str, digits: int) -> float:
-    """With few digits, and rounded into the stretch that fits."""
-    return float(Context(digits, rounding).create_decimal(f"{value:.12g}"))
+def _inwards(value: float, rounding: str) -> float:
+    """With the four digits that the search earns, and rounded into the stretch that fits."""
+    return float(Context(4, rounding).create_decimal(f"{value:.12g}"))
 
 
 def _stretches(
     search: Search, holds: Callable[[float], bool], shown: Callable[[float], str], scale: float = 1
 ) -> str:
-    """Where along the input something holds, such as `from 2 km on`. Empty if nowhere."""
+    """Where along the input something holds, such as `up to 2 km`. Empty if nowhere."""
     first, *_, last = [*search.points] * 2
     texts = []
     for own in [list(values) for inside, values in groupby(search.points, holds) if inside]:
         low, high = own[0] / scale, own[-1] / scale
-        if (ends := (_inwards(low, ROUND_CEILING, 4), _inwards(high, ROUND_FLOOR, 4)))[0] < ends[1]:
+        if (ends := (_inwards(low, ROUND_CEILING), _inwards(high, ROUND_FLOOR)))[0] < ends[1]:
             low, high = ends
         if own[0] == first:
             texts.append("everywhere" if own[-1] == last else f"up to {shown(high)}")
         else:
-            texts.append(f"from {shown(low)} " + ("on" if own[-1] == last else f"to {shown(high)}"))
+            texts.append(
+                f"at {shown(low)} or more"
+                if own[-1] == last
+                else f"from {shown(low)} to {shown(high)}"
+            )
     return " and ".join(texts[:_MOST_STRETCHES]) + " and elsewhere" * (len(texts) > _MOST_STRETCHES)
 
 
@@ -160,11 +164,11 @@ def _details(question: Question, search: Search, key: str) -> Iterator[str]:
     def at(value: float) -> str:
         labels, figure, _ = search.points[value]
         result = question.amount(figure.value, against=figure.limit)
-        return f"at {key}={number(value)}, {question.describe(labels)} is {result}"
+        return f"{key}={number(value)}, where {question.describe(labels)} is {result}"
 
     for bracket in search.crossings():
         fits, fails = sorted(bracket, key=search.fits, reverse=True)
-        yield f"It fits {at(fits)}; it does not {at(fails)}."
+        yield f"It fits at {at(fits)}, and fails at {at(fails)}."
     if search.refused:
         value, reason = next(iter(search.refused.items()))
         valid = f"from {number(min(search.points))} to {number(max(search.points))}"
@@ -182,7 +186,9 @@ def _warnings(question: Question, search: Search, key: str) -> Iterator[str]:
         yield f"no solution: the result does not fit for {searched}; at best it is {best}"
     if len({(point.figure.badness, point.figure.unrounded) for point in points.values()}) == 1:
         yield f"{key} does not move the result"
-    if not search.is_monotonic():
+    # The noise of a random figure matters only if it brings a second crossing.
+    is_random = points[min(points)].figure.verdict is not None
+    if len(crossings) > 1 or not (is_random or search.is_monotonic()):
         yield (
             f"the result is not monotonic in {key}, so values beyond a bracket may fit or fail"
             " again; see the table points"

@@ -189,7 +189,9 @@ def _check_table(run: Run, again: Run, name: str) -> Check:
     if not same_release(run, again):
         ranking = record_of(run)["kind"] == "sensitivity"  # which takes in every new setting
         ignored += ["rank"] * ranking
-        if ranking or name not in ("result", headline_of(again).table):
+        if name == "points" and record_of(run)["kind"] == "solve":  # it may try more values
+            fresh = fresh.filter(pc.is_in(fresh["value"], stored["value"].combine_chunks()))
+        elif ranking or name not in ("result", headline_of(again).table):
             fresh = _without_new_labels(fresh, stored, entry["keys"])
     if found := compare(stored, fresh, entry["keys"], ignored):
         return Check("recomputed", name, False, _described(found, "in the run", "when recomputed"))

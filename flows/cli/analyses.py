@@ -64,10 +64,11 @@ def uncertainty(as_json: bool, **arguments: Any) -> None:
     """Sample uncertain inputs, and give P5, P50 and P95 of the result.
 
     \b
-    Give a distribution in place of a value, here or under `uncertainty:` in the study:
+    Give a distribution for a value, here or under `uncertainty:` in the study:
       "scale.market.users_per_km2=triangular(0.7,1,1.6)"
     They are uniform(LOW,HIGH), loguniform(LOW,HIGH), triangular(LOW,MODE,HIGH),
-    normal(MEAN,SD[,LOW,HIGH]), lognormal(MEDIAN,FACTOR), integers(LOW,HIGH), choice(A,B,...).
+    normal(MEAN,SD[,LOW,HIGH]), lognormal(MEDIAN,FACTOR), integers(LOW,HIGH)
+    and choice(A,B,...).
     """
     write_run(_analysed("uncertainty", **arguments), as_json, *["sobol"] * arguments["sobol"])
 

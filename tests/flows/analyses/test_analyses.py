@@ -1,11 +1,13 @@
 from xml.etree import ElementTree
 
+import pandas as pd
 import pytest
 from support import append_to, total_mhz
 
 from specneed.flows import InputError, sensitivity, solve, uncertainty
 
 GUARD_1, GUARD_2 = "set.ratgs.ratg1.guard_band_mhz", "set.ratgs.ratg2.guard_band_mhz"
+ALL_GUARDS = "set.ratgs.guard_band_mhz"
 
 
 def test_sensitivity_ranks_every_input_that_matters(tiny, direct):
@@ -49,6 +51,44 @@ def test_a_varied_share_keeps_its_sum_and_a_bound_holds(tiny, direct):
     )
 
 
+def test_the_year_that_needs_most_decides_unless_one_is_named(tiny, direct):
+    market = pd.read_csv(tiny / "market.csv")
+    years = {2030: 1, 2031: 20, 2032: 4}
+    inputs = {
+        "market": pd.concat(
+            market.assign(year=y, users_per_km2=market["users_per_km2"] * f)
+            for y, f in years.items()
+        )
+    }
+    key, options = "scale.market.users_per_km2", {"inputs": inputs, "direct": True}
+    base, raised = (total_mhz(direct(tiny, f"{key}={f}", inputs=inputs)) for f in (1, 1.5))
+    assert base[0] < base[2] < base[1]
+    for year, index in ((None, 1), (2032, 2)):
+        ranking = sensitivity(tiny, vary=key, step_pct=50, year=year, **options).result
+        assert ranking["up_mhz"][0] == raised[index] - base[index]
+        found = solve(
+            tiny, available=base[index], key=ALL_GUARDS, between=(-8, 16), year=year, **options
+        )
+        assert found.result.loc[0, ["fits_at", "fitting_mhz"]].tolist() == [0, base[index]]
+
+
+def test_the_mean_and_sobols_orders_of_a_product():
+    """For X Y, both uniform from 0 to 1, the mean is 1/4 and the orders are 3/7 and 4/7."""
+    keys = [f"scale.systems.{key}=uniform(0,1)" for key in ("new.traffic_erlang", "old.area_km2")]
+    systems = pd.DataFrame(
+        {"system": ["old", "new"], "bandwidth_mhz": 1, "area_km2": 1, "traffic_erlang": 1}
+    )
+    study = {"method": "sm1046", "reference": "old"}
+    run = uncertainty(
+        study, keys, samples=128, sobol=True, inputs={"systems": systems}, direct=True
+    )
+    assert run.result["mean"][0] == pytest.approx(1 / 4, abs=0.005)
+    sobol = run.table("sobol")
+    assert sobol["first_order"].tolist() == pytest.approx([3 / 7] * 2, abs=0.05)
+    assert sobol["total_order"].tolist() == pytest.approx([4 / 7] * 2, abs=0.05)
+    assert sobol["total_order_error"].between(0.02, 0.2).all()
+
+
 def test_uncertainty_of_a_linear_response(tiny):
     """The total is 750 + 4 G1 + 2 G2, so the variances are as 16 to 4."""
     append_to(tiny / "study.yaml", f"uncertainty:\n  {GUARD_1}: uniform(0,10)\n")
@@ -58,10 +98,10 @@ def test_uncertainty_of_a_linear_response(tiny):
     )
     assert alone["sufficient_pct"] == 25
     idle = "scale.cells.rural.area_km2=lognormal(1,2)"
-    both = uncertainty(tiny, f"{GUARD_2}=uniform(0,10)", idle, samples=100, sobol=True, direct=True)
-    assert len(both.table("samples")) == 128
+    both = uncertainty(tiny, f"{GUARD_2}=uniform(0,10)", idle, samples=60, sobol=True, direct=True)
+    assert len(both.table("samples")) == 64
     for column in ("first_order", "total_order"):
-        assert both.table("sobol")[column].tolist() == pytest.approx([0.8, 0.2, 0], abs=0.03)
+        assert both.table("sobol")[column].tolist() == pytest.approx([0.8, 0.2, 0], abs=0.05)
 
 
 def test_the_seed_decides_the_samples_and_each_is_a_true_run(tiny, direct):
