@@ -17,7 +17,8 @@ _REFINING_POINTS = 9
 _TOLERANCE = 1e-4  # of a bracket, relative
 _MOST_ROUNDS = 8
 _MOST_CROSSINGS = 8
-_MOST_TURNS = 2
+_MOST_TURNS = 4
+_REACH = 2  # a dip between two values is taken to be no deeper than this many times its sides
 Bracket = tuple[float, float]
 
 
@@ -85,9 +86,12 @@ class Search:
         """Where the result comes towards the limit and turns away, and how near it comes."""
         levels = groupby(self.points, lambda value: float(f"{self.excess(value):.9g}"))
         runs = [(level, list(values)) for level, values in levels]
+        if len(runs) > 1:  # a turn may also hide just inside an end
+            runs = [(runs[1][0], runs[0][1][:1]), *runs, (runs[-2][0], runs[-1][1][-1:])]
         for (left, a), (level, own), (right, b) in zip(runs, runs[1:], runs[2:], strict=False):
             turns = level > max(left, right) if self.fits(own[0]) else level < min(left, right)
-            if turns and self.fits(a[-1]) == self.fits(own[0]) == self.fits(b[0]):
+            in_reach = abs(level) <= _REACH * max(abs(left - level), abs(right - level))
+            if turns and in_reach and self.fits(a[-1]) == self.fits(own[0]) == self.fits(b[0]):
                 yield abs(level), (a[-1], b[0])
 
     def _open(self) -> list[Bracket]:

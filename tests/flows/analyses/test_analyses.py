@@ -33,9 +33,7 @@ def test_sensitivity_ranks_every_input_that_matters(tiny, direct):
     } < set(ranking.index)
     assert not any("cannot be" in warning for warning in run.warnings)
     assert "guard_band_mhz" in run.findings[-1]
-    assert (
-        "ratgs.operators ±1" in ElementTree.parse(run.folder / "tornado.svg").getroot().itertext()
-    )
+    assert "Operators ±1" in ElementTree.parse(run.folder / "tornado.svg").getroot().itertext()
 
 
 def test_a_varied_share_keeps_its_sum_and_a_bound_holds(tiny, direct):
@@ -53,7 +51,7 @@ def test_a_varied_share_keeps_its_sum_and_a_bound_holds(tiny, direct):
 
 def test_the_year_that_needs_most_decides_unless_one_is_named(tiny, direct):
     market = pd.read_csv(tiny / "market.csv")
-    years = {2030: 1, 2031: 20, 2032: 4}
+    years = {2030: 1, 2031: 20, 2032: 9}
     inputs = {
         "market": pd.concat(
             market.assign(year=y, users_per_km2=market["users_per_km2"] * f)
@@ -67,7 +65,7 @@ def test_the_year_that_needs_most_decides_unless_one_is_named(tiny, direct):
         ranking = sensitivity(tiny, vary=key, step_pct=50, year=year, **options).result
         assert ranking["up_mhz"][0] == raised[index] - base[index]
         found = solve(
-            tiny, available=base[index], key=ALL_GUARDS, between=(-8, 16), year=year, **options
+            tiny, available=base[index], key=ALL_GUARDS, between=(0, 24), year=year, **options
         )
         assert found.result.loc[0, ["fits_at", "fitting_mhz"]].tolist() == [0, base[index]]
 
