@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import reduce
 from typing import Any, NamedTuple
 
-from specneed.flows.presenting.formatting import amount
+from specneed.flows.presenting.formatting import amount, joined, number
 from specneed.pipeline.schema.errors import InputError, suggest
 from specneed.pipeline.schema.headline import Headline
 from specneed.pipeline.schema.method import Method
@@ -157,7 +157,9 @@ class Question:
         """In words, with its value if that is the same for all and it alone decides."""
         limit, *others = {figure.limit for figure in figures}
         own = self.available is None and self.headline.fits
-        return "the limit" + ("" if limit is None or others or own else f" of {self.amount(limit)}")
+        if limit is None or others or own:
+            return "the limit"
+        return f"the limit of {joined(number(limit), self.unit)}"
 
     def column(self, stem: str, title: str, doc: str) -> Column:
         """A column in the headline's unit, which its name carries."""

@@ -78,8 +78,14 @@ class Probe:
     """Making one checks the study."""
 
     def __init__(
-        self, study: Study, engine: Engine, scope: str | None = None, available: float | None = None
+        self,
+        study: Study,
+        engine: Engine,
+        scope: str | None = None,
+        available: float | None = None,
+        order: Sequence[str] = (),
     ) -> None:
+        """`order` has the keys of the last edits, if the user typed some of them."""
         if len(study.scenarios) > 1:
             raise InputError(
                 f"this takes one scenario, not {len(study.scenarios)}; remove the sweep, or pick a"
@@ -90,9 +96,7 @@ class Probe:
         self.scenario = study.scenarios[0]
         self.settings = dict(flattened(self.scenario.plain_settings))
         self.steps: dict[str, dict[str, Any]] = {}
-        self.order: Sequence[
-            str
-        ] = ()  # of the edits that follow the study's own, if it is not theirs
+        self._places = {key: place for place, key in enumerate(order)}
         self._engine = engine
         self._scope = scope
         self._headline = study.method.headline_for(self.scenario.settings, self.scenario.inputs)
@@ -154,8 +158,9 @@ class Probe:
         later = [
             self.edit(key, values.pop(key)) for key in [*values] if key.partition(".")[0] in ACTIONS
         ]
-        places = {key: place for place, key in enumerate(self.order)}
-        edits = sorted(overridden(own.edits, later), key=lambda edit: places.get(edit.key, -1))
+        edits = sorted(
+            overridden(own.edits, later), key=lambda edit: self._places.get(edit.key, -1)
+        )
         edits += [value for value in variation.values() if isinstance(value, Edit)]
         settings, written = own.settings, own.written
         if values:
@@ -262,8 +267,9 @@ def run_analysis(
     """
     started = time.perf_counter()
     with engine.working():
-        probe = Probe(study, engine, request.get("scope"), request.get("available"))
-        work = prepare(probe, **{k: request[k] for k in request.keys() - {"scope", "available"}})
+        common = {key: request[key] for key in request.keys() & {"scope", "available", "order"}}
+        probe = Probe(study, engine, **common)
+        work = prepare(probe, **{key: request[key] for key in request.keys() - common})
 
         def analyse_and_store() -> Run:
             analysis = work()

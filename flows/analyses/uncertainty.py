@@ -205,9 +205,7 @@ def prepare(
     samples: int,
     seed: int,
     sobol: bool,
-    order: Sequence[str] = (),
 ) -> Callable[[], Analysis]:
-    """`order` is that of the keys that follow the study's own edits, as they were typed."""
     if not distributions:
         raise InputError(
             'give a distribution, such as "scale.market.users_per_km2=uniform(0.8,1.2)", here or'
@@ -226,7 +224,7 @@ def prepare(
     design = _design(count, len(keys), seed, sobol)
     drawn = {key: quantile(p) for key, quantile, p in zip(keys, quantiles, design.T, strict=True)}
     variations = [{key: drawn[key][row] for key in distributions} for row in range(len(design))]
-    question, probe.order = probe.question, order
+    question = probe.question
 
     def analyse() -> Analysis:
         base = probe.baseline()

@@ -10,7 +10,8 @@ from typing import Any
 from specneed.pipeline.files.yaml_files import read_yaml
 from specneed.pipeline.schema.errors import InputError, Problem, suggest
 from specneed.pipeline.schema.method import Method
-from specneed.pipeline.study.layers import Layer, LayerReader, within
+from specneed.pipeline.study.edits import overridden
+from specneed.pipeline.study.layers import Layer, LayerReader, merged, within
 
 
 def package_folder(name: str) -> Path:
@@ -57,6 +58,7 @@ class Composer:
         self._folder = folder
         self._problems = problems
         self.warnings: list[str] = []
+        self._composed: dict[str, Layer] = {}  # by the options chosen
         self._packaged = package_folder("conf")
         self.options: dict[str, dict[str, Path]] = {group: {} for group in method.groups}
         if block := method.block:
@@ -91,7 +93,7 @@ class Composer:
                 self._problems.append(Problem("an option cannot choose other options", name))
         return layers
 
-    def compose(self, study: Layer, chosen: Mapping[str, str | None]) -> Layer:
+    def _compose(self, study: Layer, chosen: Mapping[str, str | None]) -> Layer:
         """The study wins over its own options. An option `chosen` later wins over the study."""
         own = {**self._method.groups, **study.groups}
         before = self.layers([item for item in own.items() if item[0] not in chosen])
@@ -106,3 +108,18 @@ class Composer:
         layers = [*before.values(), study, *after.values()]
         whole = reduce(Layer.under, layers)
         return replace(whole, settings=_compose_settings(layers), groups={**own, **chosen})
+
+    def scenario(self, study: Layer, named: Sequence[Layer], typed: Sequence[Layer]) -> Layer:
+        """The study, under a named scenario if there is one, under the overrides."""
+        uppers = [*named, *typed]
+        chosen = {group: option for each in uppers for group, option in each.groups.items()}
+        if repr(chosen) not in self._composed:
+            self._composed[repr(chosen)] = self._compose(study, chosen)
+        lower = self._composed[repr(chosen)]
+        # A scenario's few own values are put into Hydra's result, which a whole sweep shares:
+        # composing takes a hundred times as long as all else for a scenario.
+        settings = reduce(merged, (each.settings for each in uppers), lower.settings)
+        edits = lower.edits
+        for layers in (named, typed):
+            edits = overridden(edits, [edit for each in layers for edit in each.edits])
+        return replace(reduce(Layer.under, uppers, lower), settings=settings, edits=edits)

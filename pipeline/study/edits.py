@@ -37,17 +37,28 @@ class Edit:
     def key(self) -> str:
         return ".".join([self.action, self.table, *self.labels, self.column])
 
+    def covers(self, other: "Edit") -> bool:
+        """Whether its labels show that it sets every cell of the other."""
+        same_column = (self.table, self.column) == (other.table, other.column)
+        return self.action == "set" and same_column and {*self.labels} <= {*other.labels}
+
     def __str__(self) -> str:
         return f"varying {self.column}" if self.action == NUDGE else f"{self.key}={self.value}"
 
 
 def overridden(edits: Sequence[Edit], later: Sequence[Edit]) -> tuple[Edit, ...]:
-    """A later edit takes the place of one with its key, so that exceptions to it still follow."""
+    """A later edit takes the place of one with its key, so that exceptions to it still follow.
+
+    But one that is itself given as an exception to another of `later` stays behind that.
+    """
     last = {edit.key: position for position, edit in enumerate(edits)}
+    moved: list[tuple[int, Edit]] = []
+    for edit in later:
+        rules = [place for place, other in moved if other.covers(edit)]
+        moved.append((max([last.get(edit.key, len(edits)), *rules]), edit))
     replaced = {edit.key for edit in later}
-    placed = [item for item in enumerate(edits) if item[1].key not in replaced]
-    placed += [(last.get(edit.key, len(edits)), edit) for edit in later]
-    return tuple(edit for _, edit in sorted(placed, key=lambda item: item[0]))
+    kept = [item for item in enumerate(edits) if item[1].key not in replaced]
+    return tuple(edit for _, edit in sorted(kept + moved, key=lambda item: item[0]))
 
 
 def _cell(value: object, column: Column) -> Any:
@@ -182,8 +193,8 @@ def edited_chunks(
                 found.problems += error.problems
                 mask = np.ones(rows.num_rows, dtype=bool)
             reached[index] |= mask.any()
-            if edit.action != "scale" or edit.value == 1 or not before.equals(rows[edit.column]):
-                moved[index] = True
+            is_factor = edit.action == "scale" and edit.value != 1
+            moved[index] |= not (is_factor and before.equals(rows[edit.column]))
             for earlier, own in enumerate(masks if edit.action == "set" else ()):
                 if edits[earlier].column == edit.column and (own & mask).any():
                     own &= ~mask

@@ -71,9 +71,8 @@ class Layer:
     def under(self, upper: "Layer") -> "Layer":
         """All but the settings of both, where `upper` wins. What it replaces loses its source."""
         sources = {key: text for key, text in self.sources.items() if key not in upper.keys}
-        for block in sorted(
-            sources.keys() - upper.sources.keys()
-        ):  # such as `bs`, for `bs.height_m`
+        # A source for `bs` no longer holds for a `bs.height_m` of the user's own.
+        for block in sorted(sources.keys() - upper.sources.keys()):
             within_it = (key for key in upper.stated if key.startswith(f"{block}."))
             sources |= dict.fromkeys(within_it, as_edited(self.sources[block]))
         inputs = {name: amended(self.inputs.get(name), each) for name, each in upper.inputs.items()}

@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,7 +19,7 @@ from specneed.pipeline.schema.settings import Settings
 from specneed.pipeline.schema.tables import FORMAT_VERSION
 from specneed.pipeline.study.compose import Composer
 from specneed.pipeline.study.edits import Edit
-from specneed.pipeline.study.layers import LAYER_KEYS, Layer, flattened, merged
+from specneed.pipeline.study.layers import LAYER_KEYS, Layer, flattened
 from specneed.pipeline.study.overrides import (
     MOST_SCENARIOS,
     Override,
@@ -221,18 +221,10 @@ def compose_study(
             ]
         )
 
-    composed: dict[str, Layer] = {}
     provenance, scenarios = Provenance(method, composer), []
     for choices in itertools.product(*axes):
         uppers = [layer for _, _, layer in choices]
-        groups = {group: option for each in uppers for group, option in each.groups.items()}
-        if repr(groups) not in composed:
-            composed[repr(groups)] = composer.compose(base, groups)
-        lower = composed[repr(groups)]
-        # A scenario's few own values are put into Hydra's result, which a whole sweep shares:
-        # composing takes a hundred times as long as all else for a scenario.
-        values = reduce(merged, (each.settings for each in uppers), lower.settings)
-        layer = replace(reduce(Layer.under, uppers, lower), settings=values)
+        layer = composer.scenario(base, uppers[: bool(named)], uppers[bool(named) :])
         found: list[Problem] = []
         other_keys = [*composer.options, *LAYER_KEYS, *_STUDY_KEYS]
         settings = validated(method.settings, layer.settings, found, other_keys=other_keys)
@@ -260,14 +252,8 @@ def compose_study(
     if uses > 1:
         problems.append(Problem(f"{uses} scenarios have the name {name!r}; keep one"))
     is_sweep = bool(named) or any(each.swept for each in overrides.values())
-    file = replace(
-        file,
-        warnings=(
-            *file.warnings,
-            *composer.warnings,
-            *_outweighed(axes[0] if named else [], overrides),
-        ),
-    )
+    outweighed = _outweighed(axes[0] if named else [], overrides)
+    file = replace(file, warnings=(*file.warnings, *composer.warnings, *outweighed))
     unique_problems = tuple(dict.fromkeys(problems))
     return Study(method, file, tuple(arguments), tuple(scenarios), is_sweep, unique_problems)
 

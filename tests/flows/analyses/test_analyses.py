@@ -7,7 +7,6 @@ from support import append_to, total_mhz
 from specneed.flows import InputError, sensitivity, solve, uncertainty
 
 GUARD_1, GUARD_2 = "set.ratgs.ratg1.guard_band_mhz", "set.ratgs.ratg2.guard_band_mhz"
-ALL_GUARDS = "set.ratgs.guard_band_mhz"
 
 
 def test_sensitivity_ranks_every_input_that_matters(tiny, direct):
@@ -64,10 +63,8 @@ def test_the_year_that_needs_most_decides_unless_one_is_named(tiny, direct):
     for year, index in ((None, 1), (2032, 2)):
         ranking = sensitivity(tiny, vary=key, step_pct=50, year=year, **options).result
         assert ranking["up_mhz"][0] == raised[index] - base[index]
-        found = solve(
-            tiny, available=base[index], key=ALL_GUARDS, between=(0, 24), year=year, **options
-        )
-        assert found.result.loc[0, ["fits_at", "fitting_mhz"]].tolist() == [0, base[index]]
+        found = solve(tiny, available=1e6, key=key, between=(0.9, 1), year=year, **options).result
+        assert found.loc[0, ["outcome", "fitting_mhz"]].tolist() == ["always fits", base[index]]
 
 
 def test_the_mean_and_sobols_orders_of_a_product():

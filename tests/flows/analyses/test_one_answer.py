@@ -3,7 +3,7 @@
 import pytest
 from support import append_to
 
-from specneed.flows import InputError, diff, sensitivity, solve, uncertainty
+from specneed.flows import InputError, diff, sensitivity, solve, uncertainty, verify
 from specneed.flows.analyses.probe import Probe
 from specneed.flows.analyses.sensitivity import levers_of
 from specneed.flows.analyses.what_if import what_if_overrides
@@ -66,7 +66,11 @@ def test_samples_keep_the_order_of_the_edits(tiny):
     check(f"{ALL}=uniform(10,20)", f"{ONE}=1", ratg2=1)
     erased = check(f"{ONE}=uniform(1,2)", f"{ALL}=uniform(10,20)", ratg2=ALL)
     assert f"in 2 of the samples, such as: {ONE} has no effect" in erased.warnings[0]
-    append_to(tiny / "study.yaml", f"{ALL}: 10\n{ONE}: 1\n")
+    own = (tiny / "study.yaml").read_text("utf-8")
+    append_to(tiny / "study.yaml", f"{ONE}: 1\n")
+    behind = check(f"{ALL}=10", f"{ONE}=uniform(1,2)", ratg2=ONE)
+    assert verify(behind, direct=True).result["confirmed"].all()
+    (tiny / "study.yaml").write_text(f"{own}{ALL}: 10\n{ONE}: 1\n", "utf-8")
     check(f"{ONE}=3", f"{ALL}=uniform(10,20)", ratg2=3)
     found = solve(tiny, available=800, key=ALL, between=(0, 24), direct=True).result
     assert found["fits_at"][0] == 12

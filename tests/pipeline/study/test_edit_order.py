@@ -1,7 +1,9 @@
 """An edit changes only what it names, and one without effect is named."""
 
+from itertools import combinations
+
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from support import append_to
 
@@ -19,6 +21,7 @@ EDITS = st.lists(
         st.just("c"),
         st.integers(1, 9),
     ),
+    max_size=4,
     unique_by=lambda edit: edit.key,
 )
 
@@ -32,6 +35,7 @@ def operators(study, *overrides):
 
 @given(EDITS, st.data())
 def test_repeating_a_studys_own_edits_changes_nothing(edits, data):
+    assume(not any(later.covers(edit) for edit, later in combinations(edits, 2)))
     again = data.draw(st.permutations(edits))[: data.draw(st.integers(0, len(edits)))]
     assert overridden(edits, again) == tuple(edits)
 
@@ -41,6 +45,14 @@ def test_a_repeated_key_is_replaced_where_it_last_stands():
         Edit("scale", "t", (), name, value) for value, name in enumerate("aaabcd")
     )
     assert overridden([a1, b, a2, c], [d, a3]) == (b, a3, c, d)
+
+
+def test_an_exception_that_is_given_after_its_rule_stays_after_it(tiny):
+    append_to(tiny / "study.yaml", f"{ONE}: 7\n")
+    assert operators(tiny, f"{ALL}=2", f"{ONE}=8")[0] == [[2, 8]]
+    assert operators(tiny, "scale.ratgs.operators=2", f"{ONE}=8")[0] == [[10, 16]]
+    append_to(tiny / "study.yaml", f"scenarios: {{a: {{{ALL}: 3, {ONE}: 9}}}}\n")
+    assert operators(tiny)[0] == [[3, 9]]
 
 
 def test_overrides_scenarios_and_options_keep_an_exception(tiny):
