@@ -74,7 +74,7 @@ def estimate_traffic(
         user_call_s=user_call_s,
         cell_call_s=user_call_s * users,
         group_size=group_size,
-        group_erlang=group_erlang(user_call_s, users, group_size.to_numpy(float)),
+        group_erlang=group_erlang(user_call_s, users, np.asarray(group_size, np.float64)),
         own_capability_kbps_mhz=rows["capability_kbps_mhz"],
         own_rate_kbps=channel_kbps(rows, rows["direction"]),
         pinned_channels=rows["group_channels"],

@@ -189,3 +189,15 @@ def test_a_studys_own_hot_spots_are_named_if_it_leaves_them_out(tiny, direct):
     coverage = pd.read_csv(tiny / "coverage.csv").replace(80, 70)
     warnings = direct(tiny, "mobile_only=true", inputs={"coverage": coverage}).warnings
     assert "hot spots of the table coverage have no effect" in warnings[0]
+
+
+def test_a_minimum_counts_only_above_the_need_of_the_layers_that_share_it(tiny, direct):
+    # In RATG2 the macro layer needs more, but reuses the micro layer's 70 MHz (eq. 41b).
+    run = direct(tiny, "set.radio.ratg2.micro.min_deployment_mhz=70")
+    needs = run.table("spectrum").query("ratg == 'ratg2'").set_index("layer")["spectrum_mhz"]
+    assert needs["macro"] > needs["micro"] + 1
+    rows = run.table("minimum_deployment").query("scope == 'ratg2'").set_index("layer")
+    assert "macro" not in rows.index
+    operators = run.table("adjusted").query("ratg == 'ratg2'")["operators"].item()
+    expected = operators * 70 - needs["macro"]
+    assert rows["minimum_deployment_mhz"]["micro"] == pytest.approx(expected)
