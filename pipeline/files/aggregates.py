@@ -57,16 +57,23 @@ def _sums_of_next_rows(frame: pd.DataFrame, name: str, amounts: list[str]) -> di
     last -= np.abs(sums[last - 1, 0] - target) < np.abs(sums[last, 0] - target)
     errors = np.where(values > 0, np.abs(sums[last] - sums - values) / values, 0)
     groups, parts = frame["group"].to_numpy(), last - rows
-    fits = (errors < _ROUNDING).all(1) & (parts > 1) & (groups[last] == groups) & (values[:, 0] > 0)
+    fits = (errors < _ROUNDING).all(1) & (parts > 0) & (groups[last] == groups) & (values[:, 0] > 0)
     several, telling = (values > 0).sum(1) > 1, ~_is_round(values).all(1)
-    of_all_others = (parts == np.bincount(groups)[groups] - 1) & (several | telling | (parts > 2))
-    exact = several & telling & (errors[:, 0] < 1e-9)
+    of_all_others = (
+        (parts > 1) & (parts == np.bincount(groups)[groups] - 1) & (several | telling | (parts > 2))
+    )
+    exact = (parts > 1) & several & telling & (errors[:, 0] < 1e-9)
     labels, numbers = frame[name].astype(str).to_numpy(), frame.index.to_numpy()
+
+    def is_within(at: int) -> bool:
+        """Codes of regions, such as PL2, start those of their parts. DE3 has the one part DE30."""
+        is_whole = parts[at] > 1 or (telling[at] and labels[last[at]].isupper())
+        return bool(is_whole and labels[last[at]].startswith(labels[at]))
+
     return {
         int(numbers[at]): int(parts[at])
         for at in np.flatnonzero(fits)
-        # Codes of regions, such as PL2, start those of their parts.
-        if of_all_others[at] or exact[at] or labels[last[at]].startswith(labels[at])
+        if of_all_others[at] or exact[at] or is_within(at)
     }
 
 
@@ -86,5 +93,6 @@ def summing_rows(rows: Any, table: Table, given: Input) -> Iterator[Problem]:
     unnamed = sorted(at for at in found if not re.match(AGGREGATE, str(frame[name][at])))
     for at in unnamed[:1]:
         more = f"; so are those of {len(unnamed) - 1:,} more rows" * (len(unnamed) > 1)
-        cause = f"its figures ({', '.join(amounts)}) are the sum of {found[at]:,} other rows{more}"
+        parts = f"{found[at]:,} other row{'s' * (found[at] > 1)}"
+        cause = f"its figures ({', '.join(amounts)}) are the sum of {parts}{more}"
         yield given.locate(f"{cause}. {REMEDY}", int(frame[ROW][at]), name, str(frame[name][at]))

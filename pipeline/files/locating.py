@@ -141,8 +141,8 @@ def _with_sheet(source: Source, table: Table, warnings: list[str]) -> Source:
 
     try:
         sheet, doubt = choose_sheet(source, table)
-    except InputError as error:
-        raise InputError(Problem(each.cause, source.name) for each in error.problems) from None
+    except InputError:
+        return source  # an amendment may yet name the sheet; else the reader reports it
     warnings += [f"{source.name}: {doubt}"] if doubt else []
     return replace(source, sheet=sheet)
 

@@ -196,6 +196,7 @@ def _relabelled(chunk: RawChunk, reading: Reading) -> RawChunk:
     for name, labels in reading.layout.labels.items():
         texts, places = _distinct(cells[name])
         ours = [labels.get(text, labels.get(ALL_ELSE)) for text in texts]
+        reading.relabelled |= {(name, text) for text in labels.keys() & texts}
         changed = np.array([each is not None for each in ours], dtype=bool)[places]
         exact[name] = changed | exact.get(name, not is_text(cells[name]))
         new = [text if each is None else each for text, each in zip(texts, ours, strict=True)]
@@ -238,6 +239,14 @@ def reshape(chunk: RawChunk, reading: Reading) -> RawChunk:
     return _without_marks(_relabelled(named, reading), reading)
 
 
+def _near_miss(condition: Condition, met: list[str]) -> str | None:
+    """A cell that differs from a listed value only in case, spacing or a full stop."""
+    values = condition.values if condition.test in ("is", "not") else ()
+    listed = {folded_label(as_cell(each)).rstrip(".,;") for each in values}
+    alike = (text for text in met if folded_label(text).rstrip(".,;") in listed)
+    return next((text for text in alike if not any(_equals(text, each) for each in values)), None)
+
+
 def review_selection(readings: Sequence[Reading]) -> None:
     """Of the sources that share a recipe. One of them may well have no row to keep."""
     first, is_empty = readings[0], not any(each.kept for each in readings)
@@ -253,12 +262,13 @@ def review_selection(readings: Sequence[Reading]) -> None:
             if is_empty:
                 raise InputError(first.at(cause))
             first.warn(cause)
-        wanted = {folded_label(as_cell(each)).rstrip(".,;") for each in values}
-        alike = [text for text in met if folded_label(text).rstrip(".,;") in wanted]
-        for text in [t for t in alike if not any(_equals(t, each) for each in values)][:1]:
-            first.warn(
-                f"where: left out the rows with {condition.column} {text!r}; list it if it counts"
-            )
+        if (text := _near_miss(condition, met)) is not None:
+            rows = f"{'kept' if condition.test == 'not' else 'left out'} the rows"
+            first.warn(f"where: {rows} with {condition.column} {text!r}; list it if it is meant")
+    used = {each for reading in readings for each in reading.relabelled}
+    for name, labels in () if is_empty else first.layout.labels.items():
+        if idle := [text for text in labels if text != ALL_ELSE and (name, text) not in used]:
+            first.warn(f"labels.{name}: no row that is kept has {' or '.join(map(repr, idle))}")
     if is_empty and first.left_out:
         reasons = "; ".join(f"{count:,} {reason}" for reason, count in first.left_out.items())
         raise InputError(first.at(f"no row matches the recipe; it leaves out {reasons}"))

@@ -125,7 +125,7 @@ class Converter:
     def _cells(self, raw: RawChunk, slot: str, column: Column, written: Any) -> Converted:
         """In the header's unit."""
         cells, factor = raw.cells[slot], self._reading.layout.headings[column.name].factor
-        as_fraction = column.unit == "%" and factor != 1
+        as_fraction = column.unit == "%" and factor % 100 == 0
         given = cells if written is None else written
         array, faults = convert(given, column, self._options, self.marking, as_fraction)
         if written is not None and slot in raw.exact:

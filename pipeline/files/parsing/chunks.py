@@ -64,6 +64,7 @@ class Reading:
     left_out: Counter[str] = field(default_factory=Counter)  # by the reason
     notes: dict[int, str] = field(default_factory=dict)  # footnotes, by their row
     tested: dict[Condition, dict[str, None]] = field(default_factory=dict)  # the cells each met
+    relabelled: set[tuple[str, str]] = field(default_factory=set)  # column, and the file's label
 
     @property
     def source(self) -> Source:

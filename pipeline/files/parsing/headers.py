@@ -14,7 +14,7 @@ from specneed.pipeline.schema.tables import ROW, Column, Table
 MOST_ROWS_ABOVE_HEADER = 100
 COMMENT = "#"  # starts the name of a column or a sheet that is the user's own
 NUMBER = re.compile(r"[-+]?[\d.,][\d.,\s]*([eE][-+]?\d+)?%?")
-_YEAR = re.compile(r"(?:yr?|x)? ?((?:19|2[01])\d\d)(?:\.0| ?\[yr\d{4}\]| ?\(?[a-fp*]{1,2}\)?)?")
+_YEAR = re.compile(r"(?:yr?|x)? ?((?:19|2[01])\d\d)(?:\.0| ?\[yr\d{4}\]| ?\(?[b-fpr*]{1,2}\)?)?")
 _INDEX = re.compile(r"__index_level_\d+__|__null_dask_index__|Unnamed: 0")  # of pandas and Dask
 
 

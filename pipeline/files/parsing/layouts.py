@@ -1,5 +1,6 @@
 """Finds a file's header, and which of its columns give each of the table's."""
 
+import difflib
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -144,9 +145,12 @@ class _Finder:
         header = () if index is None else rows[index]
         keys = [Heading(-1, key, constant=text) for key, text in source.folder_keys]
         self._headings = [*headings_of(header), *keys]
-        self._lettered: list[int] = []
-        self._taken: set[Heading] = set()  # read under another name, or with the years
+        self._has_letters = False
+        self._taken: set[Heading] = set()  # read under another name
         self.layout = Layout(header=header, rows_above=0 if index is None else index + 1)
+
+    def _shown_header(self) -> Sequence[str]:
+        return self.layout.header or self._rows[likely_header(self._rows)[0][0]]
 
     def _heading(self, reference: str, key: str) -> Heading:
         named = _named(reference, self._headings)
@@ -157,16 +161,14 @@ class _Finder:
             return named[0]
         width = max(map(len, self._rows)) if _LETTERS.fullmatch(reference) else 0
         for position in (at for at in range(min(width, 702)) if letter(at) == reference):
-            self._lettered.append(position)
-            return Heading(
-                position,
-                self.layout.header[position].strip() if position < len(self.layout.header) else "",
-            )
-        header = self.layout.header or self._rows[likely_header(self._rows)[0][0]]
-        nearest = re.match(r"did you mean .*?\? ?|", suggest(reference, filter(None, header)))
+            self._has_letters = True
+            return Heading(position, stacked([self.layout.header], position))
+        header = self._shown_header()
+        close = difflib.get_close_matches(reference, [each.header for each in headings_of(header)])
+        remedy = f"; did you mean {close[0]!r}?" if close else "."
         raise InputError(
-            f"{key}: the file has no column {reference!r}; {nearest and nearest[0].strip()}"
-            f"\n    Headers found: {headers_found(header)}"
+            f"{key}: the file has no column {reference!r}{remedy}"
+            f" Headers found: {headers_found(header)}"
         )
 
     def follow_recipe(self) -> None:
@@ -188,11 +190,15 @@ class _Finder:
             years = [each for each in self._headings if year_in(each.header)]
             layout.years = {each.position: year_in(each.header) or 0 for each in years}
             layout.headings |= {layout.across: _ACROSS._replace(factor=factor), YEAR: _ACROSS}
+            others = (each.header for each in self._headings if each not in {*years, *self._taken})
+            if odd := [
+                header for header in others if re.search(r"(?<!\d)(19|20)\d\d(?!\d)", header)
+            ]:
+                cause = f"years_across left out {headers_found(odd)}: only a whole year is a header"
+                layout.warnings.append(Problem(cause))
             if not years:
-                header = layout.header or self._rows[likely_header(self._rows)[0][0]]
-                raise InputError(
-                    f"years_across: no header is a year; found {headers_found(header)}"
-                )
+                found = headers_found(self._shown_header())
+                raise InputError(f"years_across: no header is a year; found {found}")
         layout.labels = {meaning(key, table)[0]: each for key, each in recipe.labels.items()}
 
     def match_names(self) -> list[str]:
@@ -216,7 +222,10 @@ class _Finder:
                 layout.problems.append(Problem(cause, column=name))
         for each in self._recipe.where:
             ours = layout.headings.get(each.column)
-            if ours is None or _named(each.column, self._headings):
+            is_as_written = (
+                ours and ours.factor == 1 and each.column not in (layout.across, *layout.formulas)
+            )
+            if not is_as_written or _named(each.column, self._headings):
                 ours = self._heading(each.column, "where")
             layout.conditions.append((each, None if ours is _ACROSS else ours))
         for name in sorted(layout.labels.keys() - layout.headings.keys()):
@@ -271,7 +280,7 @@ class _Finder:
     def find_first_row(self) -> None:
         """Under letters, the header may have any number of rows."""
         layout, rows, stated = self.layout, self._rows, self._recipe.first_row
-        if self._lettered and not self._recipe.header_row and self._index is None:
+        if self._has_letters and not self._recipe.header_row and self._index is None:
             layout.rows_above = next(
                 (
                     at

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from specneed.pipeline.schema.errors import InputError, suggest
+from specneed.pipeline.schema.validation import LARGEST_NUMBER
 
 _ROW_KEYS = ("header_row", "first_row", "last_row")
 RECIPE_KEYS = ("where", "columns", "years_across", "constants", "labels", *_ROW_KEYS)
@@ -103,7 +104,7 @@ def _mapping(key: str, value: Any, example: str) -> dict[str, Any]:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
+    return type(value) in (int, float) and abs(value) < LARGEST_NUMBER
 
 
 def _condition(column: str, test: str, value: Any) -> Condition:

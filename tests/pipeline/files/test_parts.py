@@ -83,6 +83,12 @@ def test_a_pattern_takes_the_folders_that_it_names(read, write):
     assert read("m/*.parquet") == read("m/**/*.parquet") == read("m/**") == (ROWS, [], [])
 
 
+def test_a_name_that_looks_like_a_pattern(read, write):
+    write("t[1].csv", FRAME)
+    write("t1.csv", FRAME[:1])
+    assert read("'t[1].csv'") == (ROWS, [], [])
+
+
 def test_a_folder_names_the_tables_that_it_leaves_out(read, write):
     write("m/a.parquet", FRAME[:2])
     write("m/b.csv", FRAME[2:])

@@ -243,6 +243,9 @@ def test_small_percentages_with_their_sign_raise_no_doubt(tmp_path):
         ("capability_kbps_mhz", "capability_kbps_khz", 1000),
         ("packet_mean_bits", "packet_mean_bytes", 8),
         ("pb_per_month", "tb_per_month", 0.001),
+        ("eb_per_year", "pb_per_month", 0.012),
+        ("gb_per_subscriber_month", "gb_per_subscriber_year", 1 / 12),
+        ("from_year", "from_month", None),
         ("busy_hour_pct", "busy_minute_pct", None),
         ("sessions_per_hour", "sessions_per_day", None),
     ],
@@ -250,6 +253,10 @@ def test_small_percentages_with_their_sign_raise_no_doubt(tmp_path):
 def test_units(own, other, factor):
     factors = {name: float(by) for name, by in other_units(Column(own, unit="some"))}
     assert factors.get(other) == factor
+
+
+def test_only_a_linear_unit_is_converted():
+    assert not [*other_units(Column("level_per_mhz", unit="dBm/MHz")), *other_units(Column("k_m"))]
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -144,6 +144,9 @@ def test_a_list_of_recipes_and_other_units(tmp_path):
         (WIDE, f"{ACROSS}, constants: {{year: 2020}}", "given under constants too"),
         (WIDE.replace('"8"', '"8 bn"'), f"where: {{B: RUR}}, {ACROSS}", "write a number"),
         (WIDE.replace('"8"', '"8 k"'), f"where: {{B: RUR}}, {ACROSS}", "write a number"),
+        (WIDE, f"where: {{eb_per_year: 8}}, {ACROSS}", "no column 'eb_per_year'"),
+        (LONG, "columns: {eb_per_year: {column: C, times: 1e999}}", "give a header or a letter"),
+        (LONG, "where: {a: []}", "give a value"),
         ("v,v,year\n1,2,2020\n", "columns: {eb_per_year: v}", "both A and B"),
     ],
 )
@@ -156,6 +159,55 @@ def test_a_row_that_nearly_matches_is_named(tmp_path):
     text = LONG.replace('"RUR","8"', '"Rur.","8"')
     rows, _, [warning] = read(tmp_path, text, f"where: {{entityIso: RUR}}, {ITU}")
     assert rows == SERIES[:1] and "left out the rows with entityIso 'Rur.'" in warning
+
+
+def test_a_header_that_is_nearly_a_year_is_named(tmp_path):
+    text = WIDE.replace('"2023",', '"2023 (estimate)",')
+    rows, _, [warning] = read(tmp_path, text, f"where: {{B: RUR}}, {ACROSS}")
+    assert rows == SERIES[:1] and "left out '2023 (estimate)'" in warning
+
+
+def test_a_label_that_no_row_has_is_named(tmp_path):
+    [warning] = read(tmp_path, HOLDINGS, SPANS.replace("VF:", "vf:"), BANDS).warnings
+    assert "labels.operator: no row that is kept has 'vf'" in warning
+
+
+@pytest.mark.parametrize(
+    ("key", "cell"), [("share_pct", "40%"), ("share_fraction", "40%"), ("share_fraction", "0.4")]
+)
+def test_a_factor_on_a_percentage(tmp_path, key, cell):
+    table = Table("t", "", (YEAR, Column("share_pct", unit="%")))
+    recipe = f"columns: {{{key}: {{column: half, times: 2}}}}"
+    assert read(tmp_path, f"year,half\n2030,{cell}\n", recipe, table).rows == [(2030, 80)]
+
+
+def test_a_row_that_is_nearly_left_out_is_named(tmp_path):
+    text = WIDE.replace('"2023",', '"2023 r",')
+    rows, _, [warning] = read(tmp_path, text, f"where: {{B: {{not: [WLD, rur]}}}}, {ACROSS}")
+    assert rows == SERIES and "kept the rows with B 'RUR'" in warning
+
+
+@pytest.mark.parametrize(
+    ("value", "years"), [("1", [1, 2]), ("'1'", [1]), ("'01'", [3]), ("true", [4])]
+)
+def test_numbers_are_compared_as_numbers_and_codes_as_text(tmp_path, value, years):
+    text = "year,eb_per_year,code\n1,5,1\n2,5,1.0\n3,5,01\n4,5,TRUE\n5,5,2\n"
+    assert [row[0] for row in read(tmp_path, text, f"where: {{code: {value}}}").rows] == years
+
+
+def test_a_merged_cell_is_no_missing_year(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["geo", 2021, 2022, 2023], ["RU", 1, 2]):
+        book.active.append(row)
+    book.active.merge_cells("C2:D2")
+    book.save(tmp_path / "t.xlsx")
+    [problem] = read_stated(tmp_path, TRAFFIC, f"{{file: t.xlsx, {ACROSS}}}")[0].problems
+    assert "the cell is merged" in problem
+
+
+def test_one_span_needs_no_inner_list(tmp_path):
+    recipe = SPANS.replace("[[start, end], [paired_start, paired_end]]", "[start, end]")
+    assert [row[2] for row in read(tmp_path, HOLDINGS, recipe, BANDS).rows] == [6.8, 100]
 
 
 def test_a_listed_value_that_no_row_has(tmp_path):
@@ -293,6 +345,8 @@ PARTS = [("a", 12345, 10.5), ("b", 2000, 300), ("c", 777, 41)]
         ([*PARTS[:1], ("Ruritania", 15120, 351.5), *PARTS[1:]], "Ruritania"),
         ([("x", 5, 1), *PARTS, ("North", 15122, 351.5), ("y", 9, 9)], "North"),
         ([("R1", 3000, 5), ("R2", 50, 5), ("R11", 1000, 5), ("R12", 2000, 5)], "R1"),
+        ([("DE3", 3755, 891), ("DE30", 3755, 891), ("DE6", 1892, 755)], "DE3"),
+        ([("a", 100, 10), ("b", 200, 20), ("both", 300, 30)], "both"),
         ([("Total", 1, 1), *PARTS], "Total"),
         ([*PARTS, ("North, total", 1, 1), ("z", 4, 4)], "North, total"),
         ([("WLD", 1, 1), *PARTS], "WLD"),
@@ -310,12 +364,23 @@ def test_chance_makes_no_aggregate(tmp_path):
     people, areas = random.lognormal(9, 1, 5000).round(), random.lognormal(4, 1, 5000).round(2)
     text = districts(*zip(map("d{:04}".format, range(5000)), people, areas, strict=True))
     assert read(tmp_path, text, "", DISTRICTS).warnings == []
+    round_ones = [
+        (name, 1100 * size, size) for name, size in zip("abcd", (3, 1, 2, 7), strict=True)
+    ]
+    assert read(tmp_path, districts(*round_ones), "", DISTRICTS).warnings == []
     assert read(tmp_path, districts(("Total", 5, 5)), "", DISTRICTS).warnings == []
 
 
 @pytest.mark.parametrize(
     "foot",
-    ["Source: an office,,", "Source: an office, 2024, p. 3, note 4", "\nOwn estimate", "* revised"],
+    [
+        "Source: an office,,",
+        "Source: an office, 2024, p. 3, note 4",
+        "\nOwn estimate",
+        "\nOwn estimate,,",
+        "All figures are those of the last census,,",
+        "* revised",
+    ],
 )
 def test_a_footnote_is_left_out_aloud(tmp_path, foot):
     rows, problems, [warning] = read(tmp_path, districts(*PARTS) + foot, "", DISTRICTS)

@@ -81,8 +81,10 @@ def test_blocks_change_nothing(read, form):
     assert read() == plain  # from the cache
 
 
-def test_only_what_changed_is_parsed_again(read, parsed):
-    before = read(TEXT)
+def test_only_what_changed_is_parsed_again(read, parsed, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.delattr(ingest, "read_chunks")  # the blocks must do it all
+        before = read(TEXT)
     assert sorted(parsed) == list(range(3, 153, 20)) and len(before[0]) == 150
     parsed.clear()
     edited = TEXT.replace("i70;70,5", "i70;12345,678")
