@@ -200,10 +200,10 @@ class Sheet:
 
 
 def _digits(values: Sequence[float | None]) -> str:
-    """A number format that shows up to four digits of the largest. The cells keep all."""
+    """A number format for four digits of the largest, or five if they are exact."""
     given = [each for each in values if each]
     most = max(3 - math.floor(math.log10(max(map(abs, given), default=1))), 0)
-    exact = (n for n in range(most) if all(round(each, n) == each for each in given))
+    exact = (n for n in range(most + 2) if all(round(each, n) == each for each in given))
     return f"{0:.{min(next(exact, most), 20)}f}"
 
 
