@@ -141,8 +141,10 @@ def _with_sheet(source: Source, table: Table, warnings: list[str]) -> Source:
 
     try:
         sheet, doubt = choose_sheet(source, table)
-    except InputError:
-        return source  # an amendment may yet name the sheet; else the reader reports it
+    except InputError as error:
+        if not source.sheet:
+            return source  # an amendment may yet name it; else the reader reports the fault
+        raise InputError(Problem(each.cause, source.name) for each in error.problems) from None
     warnings += [f"{source.name}: {doubt}"] if doubt else []
     return replace(source, sheet=sheet)
 
