@@ -84,4 +84,4 @@ def worst_station(view: View, verdict: Row) -> tuple[bool, str]:
         ], f"station {verdict['worst_station']} loses {amount(loss_pct, '%')} of its throughput"
     share = estimate(view, verdict, "worst_station_exceedance", "_pct", "%")
     fails = verdict["worst_station_exceedance_pct"] > verdict["allowed_pct"]
-    return fails, f"at station {verdict['worst_station']}, {share} of the links break the limit"
+    return fails, f"{share} of the links of station {verdict['worst_station']} break the limit"

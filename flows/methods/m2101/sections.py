@@ -179,13 +179,8 @@ def protection(view: View, compared: Mapping[str, str]) -> Section:
             key=lambda row: (-(row.get("exceedance_pct") or 0), -row[column]),
         )
         if len(rows) > 1:
-            shown = [
-                {key: v for key, v in row.items() if key != "scenario"}
-                for row in rows[:_MOST_PARTS]
-            ]
-            blocks.append(
-                sheet_of(view.run, table, shown, len(rows) > _MOST_PARTS)._replace(caption=caption)
-            )
+            shown = [{key: v for key, v in row.items() if key != "scenario"} for row in rows]
+            blocks.append(sheet_of(view.run, table, shown, _MOST_PARTS)._replace(caption=caption))
     return Section("Against the criteria", blocks)
 
 

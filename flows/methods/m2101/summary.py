@@ -103,6 +103,8 @@ def _equipment_sheets(view: View) -> Iterator[Sheet]:
 def _remarks(view: View, result: Row, verdicts: list[Row]) -> Iterator[str]:
     settings, path = view.settings, view.settings["external_path"]
     yield f"From {result['snapshots']:,} snapshots, with the seed {settings['seed']}."
+    if verdicts and settings.get("stopping", {}).get("most_snapshots"):
+        yield "The run stopped by its own results, so its intervals are ones that allow for that."
     for each in verdicts:
         if words := outcome.worst_station(view, each)[1]:
             named = f" for {each['criterion']}" * (len(verdicts) > 1)
