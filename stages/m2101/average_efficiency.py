@@ -31,8 +31,7 @@ def _doubts(
             "out_of_service",
             (
                 f"{100 * out / links:.0f} % of the {settings.link}s have too low a SINR for any "
-                "throughput, even without the other system; no operator would build this "
-                f"network: {cause}"
+                f"throughput, even without the other system: {cause}"
             ),
         )
     if crowded := mean.get("crowded_hot_spots"):
