@@ -95,6 +95,7 @@ LEAPS = {
     "highest_mhz": 3550,
     "spurious_dbm_per_mhz": -5,
     "alpha": 0.5,
+    "outside_correlation": 0.5,
     "p0_dbm": -99,
     "steer_h_deg": 1,
     "steer_down_deg": -20,
