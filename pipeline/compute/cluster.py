@@ -61,7 +61,13 @@ def client_of(cluster: Cluster) -> Iterator[Any]:
         raise InputError("cluster: it is asynchronous; give its scheduler's address instead")
     if not isinstance(cluster, Client):
         with _connect(cluster) as client:
-            yield client
+            try:
+                yield client
+            finally:
+                # Closed while it looks for a lost scheduler, it would log a traceback.
+                deadline = time.monotonic() + 3 * _CONNECT_TIMEOUT_S
+                while client.status == "connecting" and time.monotonic() < deadline:
+                    time.sleep(0.1)
     elif cluster.status == "running":
         yield cluster
     else:
@@ -139,9 +145,9 @@ def on_cluster(
     except Exception as error:
         if isinstance(error, OSError) and is_disk_full(error):
             raise
-        fault = "gave up" if client.status == "running" else "lost its scheduler"
+        fault = f"gave up: {_cause(error)}" if client.status == "running" else "lost its scheduler"
         raise OperationError(
-            f"the cluster at {address} {fault} ({_cause(error)}). Finished work is cached"
+            f"the cluster at {address} {fault}; finished work is cached"
         ) from error
     finally:
         for future in futures:

@@ -14,6 +14,8 @@ from typing import Any
 def _without_dask(name: str, *arguments: Any) -> Any:
     if name.partition(".")[0] == "dask":
         return SimpleNamespace(LINUX=sys.platform == "linux")
+    if name == "psutil" and sys.platform == "linux":
+        raise ImportError(name)  # it is optional, and tells nothing more here
     return __import__(name, *arguments)
 
 

@@ -1,6 +1,7 @@
 """Dask clusters as people have them, all on loopback."""
 
 import json
+import logging
 import os
 import shutil
 import subprocess
@@ -130,6 +131,21 @@ def test_a_worker_and_then_the_scheduler_killed_in_mid_run(tiny, direct, workspa
         said = run.stderr.read()
         assert (run.wait(60), "Traceback" in said) == (1, False)
         assert f"Error: the cluster at {address} lost its scheduler" in said
+
+
+def test_from_python_a_dying_scheduler_logs_no_traceback(tiny, direct, tmp_path, caplog):
+    logging.getLogger("distributed.client").addHandler(caplog.handler)
+    with scheduler(tmp_path) as (process, address):
+
+        def kill_it():
+            wait_for(lambda: "for a worker" in caplog.text)
+            process.kill()
+
+        threading.Thread(target=kill_it, daemon=True).start()
+        with pytest.raises(OperationError, match="lost its scheduler"):
+            direct(tiny, cluster=address)
+    logging.getLogger("distributed.client").removeHandler(caplog.handler)
+    assert "Traceback" not in caplog.text
 
 
 def test_an_unreachable_cluster_is_named_without_the_wait_for_a_server(tiny):
