@@ -39,9 +39,10 @@ def _parts_sheet(explained: Run, wording: "Wording") -> Sheet:
         for row in rows_of(explained, "result")
     ]
     sums = [sum(filter(None, column), 0.0) for column in list(zip(*rows, strict=True))[1:]]
-    headers = ["Part", *(capitalised(wording.label("term", term)) for term in terms), "All"]
+    headers = ["Part", *(wording.label("term", term) for term in terms), "All"]
     units = dict.fromkeys(headers[1:], str(unit))
-    return Sheet("", headers, [*rows, ["Sum", *sums]], units, keys=["Part"], digits=4)
+    sheet = Sheet("", headers, [*rows, ["Sum", *sums]], units, keys=["Part"], digits=4)
+    return sheet._replace(titles={name: name for name in headers})  # a term may be a user's label
 
 
 def _write_trace(trace: list[Row]) -> None:

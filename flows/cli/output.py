@@ -46,9 +46,9 @@ def write(text: str = "", width: int | None = None) -> None:
     click.echo(_wrapped(text, width or terminal_width(sys.stdout)))
 
 
-def write_path(path: Path) -> None:
+def write_path(path: Path, indent: str = "") -> None:
     """On one line, whatever spaces it has."""
-    click.echo(printable(str(path)))
+    click.echo(printable(f"{indent}{path}"))
 
 
 def write_json(content: Any) -> None:

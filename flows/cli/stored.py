@@ -120,7 +120,7 @@ def _write_overview(run: Run) -> None:
             units = entry["units"].items()
             write(f"\n  {name}, {entry['rows']:,} rows: {entry['description']}")
             write(f"    {', '.join(f'{c} [{unit}]' if unit else c for c, unit in units)}")
-            write(f"    {run.folder / entry['path']}")
+            write_path(run.folder / entry["path"], "    ")
             if "default" in entry:
                 names = [each["name"] for each in entry["originals"]]
                 origin = "Default table" if entry["default"] else f"From {', '.join(names[:3])}"

@@ -103,6 +103,8 @@ class Scenarios:
         told = [
             f"{self.wording.label(column, each)} in {count:,}" for each, count in counts.items()
         ]
+        if len(counts) == 1:
+            return f" The verdict is {self.wording.label(column, *counts)} in all."
         return f" The verdict is {', '.join(told)}." * bool(told)
 
     def _row(self, name: str) -> Row:
@@ -110,7 +112,7 @@ class Scenarios:
         value, decided = row[self.headline.value], self.headline.fits or self.headline.verdict
         return {
             "scenario": self.wording.own_name(name),
-            **{key: self.wording.choice(key, v) for key, v in self.wording.swept[name].items()},
+            **self.wording.swept[name],
             **{key: row[key] for key in self.telling},
             self.headline.value: self.figure(row, limit),
             self.interval_title: ends and span(*ends, self.unit).removesuffix(f" {self.unit}"),

@@ -84,6 +84,12 @@ def result_sheet(wording: "Wording", scenario: str = "") -> Sheet:
     )
 
 
+def without(sheet: Sheet, header: str) -> Sheet:
+    kept = [index for index, name in enumerate(sheet.headers) if name != header]
+    rows = [[row[index] for index in kept] for row in sheet.rows]
+    return sheet._replace(headers=[sheet.headers[index] for index in kept], rows=rows)
+
+
 def cut(sheet: Sheet, where: str, most_rows: int = MOST_ROWS) -> Sheet:
     """`where` says what has the rest."""
     more = len(sheet.rows) - most_rows

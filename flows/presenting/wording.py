@@ -91,7 +91,9 @@ class Wording(Titles):
                 return self.named(value) if name == "scenario" else self.label(name, value)
             if is_swept and is_number(value):
                 return "×" * (self.unit(name) == "×") + f"{value:.15g}"
-            if isinstance(value, float) and sheet.digits and not is_key and cell(value):
+            if isinstance(value, float) and cell(value):
+                if is_key or not sheet.digits:
+                    return f"{value + 0.0:.12g}"
                 own = unit or ("" if own_units is None else cell(row[own_units]))
                 return earned(value, own, digits=sheet.digits)
             return "any" if (name, value) == ("year", 0) else cell(value)

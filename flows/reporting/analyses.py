@@ -37,7 +37,8 @@ def _answer(run: Run, *tiles: Tile) -> Section:
 
 
 def _axis(wording: Wording, unit: str) -> str:
-    return with_unit(wording.column(record_of(wording.run)["headline"]["value"]), unit)
+    headline = headline_of(wording.run)
+    return with_unit(wording.column(headline.value, headline.table), unit)
 
 
 def _limit(run: Run) -> Mark | None:

@@ -6,7 +6,7 @@ from specneed.flows.methods.registry import find_method, headline_of, part_of
 from specneed.flows.presenting.blocks import Sheet, Tile
 from specneed.flows.presenting.formatting import amount, cell, earned, span
 from specneed.flows.presenting.scenarios import Scenarios
-from specneed.flows.presenting.sheets import MOST_ROWS, cut, result_sheet, table_sheet
+from specneed.flows.presenting.sheets import MOST_ROWS, cut, result_sheet, table_sheet, without
 from specneed.flows.presenting.summary import Summary
 from specneed.flows.presenting.trace import Explanation
 from specneed.flows.presenting.view import View, rows_of
@@ -74,7 +74,7 @@ def cut_result(sheet: Sheet) -> Sheet:
 
 def analysis_sheet(run: Run, table: str, most_rows: int = MOST_ROWS) -> Sheet:
     """Its rows show their rank, and `input` holds keys. In a value found, every digit counts."""
-    sheet, wording = table_sheet(run, table, most_rows), wording_of(run)
+    sheet, wording = without(table_sheet(run, table, most_rows), "rank"), wording_of(run)
 
     def shown(name: str, value: Any) -> Any:
         return (
@@ -85,10 +85,8 @@ def analysis_sheet(run: Run, table: str, most_rows: int = MOST_ROWS) -> Sheet:
             else value
         )
 
-    kept = [(index, name) for index, name in enumerate(sheet.headers) if name != "rank"]
     return sheet._replace(
-        headers=[name for _, name in kept],
-        rows=[[shown(name, row[index]) for index, name in kept] for row in sheet.rows],
+        rows=[list(map(shown, sheet.headers, row)) for row in sheet.rows],
         digits=4 if record_of(run)["kind"] in ("solve", "diff") else 3,
     )
 

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from specneed.flows.presenting.blocks import Block, Section, Sheet, Text
-from specneed.flows.presenting.sheets import MOST_ROWS, cut, items, table_sheet
+from specneed.flows.presenting.sheets import MOST_ROWS, cut, items, table_sheet, without
 from specneed.flows.presenting.view import View
 from specneed.flows.presenting.wording import Wording
 from specneed.pipeline.runs.inputs import accounts_in
 from specneed.pipeline.runs.stored import COMPUTED, Run, record_of
+from specneed.pipeline.schema.tables import ROW
 from specneed.pipeline.schema.titles import capitalised, setting_defaults, words
 from specneed.pipeline.study.layers import flattened
 from specneed.pipeline.study.scenarios import as_text
@@ -127,7 +128,9 @@ def parameter_sheets(view: View) -> list[Sheet]:
         if entry["rows"] <= MOST_ROWS:
             sheet = table_sheet(view.run, f"inputs/{name}")
             when = ", before the changes" * (entry["table"] in edited)
-            sheets.append(sheet._replace(caption=f"{sheet.caption} ({entry['table']}{when})"))
+            sheets.append(
+                without(sheet, ROW)._replace(caption=f"{sheet.caption} ({entry['table']}{when})")
+            )
     return sheets
 
 

@@ -94,7 +94,8 @@ class Titles:
     @cached_property
     def _columns(self) -> dict[str, list["Column"]]:
         found: dict[str, list[Column]] = {}
-        for table in (*reversed(self.outputs.values()), *self.method.inputs):
+        latest_first = sorted(reversed(self.outputs.values()), key=lambda t: t.name != "result")
+        for table in (*latest_first, *self.method.inputs):
             for column in table.columns:
                 found.setdefault(column.name, []).append(column)
         return found

@@ -29,7 +29,7 @@ def rows(document):
     return [[cell.text for cell in row.cells] for table in document.tables for row in table.rows]
 
 
-def test_word_has_headings_numbered_captions_tables_figures_and_an_annex(direct, tiny, tmp_path):
+def test_word_has_headings_numbered_captions_tables_figures_and_an_annex(direct, tmp_path):
     run = direct("m1768", "set.ratgs.ratg2.guard_band_mhz=5")
     document = docx.Document(report(run, tmp_path / "paper.docx"))
     headings = texts(document, "Heading 1")
