@@ -77,6 +77,13 @@ class Scenarios:
         ends = [row.get(name) for name in self.headline.interval]
         return (ends[0], ends[1]) if ends and ends[0] is not None and ends[1] is not None else None
 
+    def ends(self, row: Row) -> str:
+        """Its interval in words, without the unit. Few samples may give only one end."""
+        if both := self.interval(row):
+            return span(*both, self.unit).removesuffix(f" {self.unit}")
+        ends = zip(("from", "up to"), map(row.get, self.headline.interval), strict=False)
+        return "".join(f"{side} {earned(end, self.unit)}" for side, end in ends if end is not None)
+
     def figure(self, row: Row, against: float | None = None) -> str:
         """With the digits that its interval earns."""
         low, high = self.interval(row) or (0, 0)
@@ -108,14 +115,14 @@ class Scenarios:
         return f" The verdict is {', '.join(told)}." * bool(told)
 
     def _row(self, name: str) -> Row:
-        row, limit, ends = self.answers[name], self.limit(name), self.interval(self.answers[name])
+        row, limit = self.answers[name], self.limit(name)
         value, decided = row[self.headline.value], self.headline.fits or self.headline.verdict
         return {
             "scenario": self.wording.own_name(name),
             **self.wording.swept[name],
             **{key: row[key] for key in self.telling},
             self.headline.value: self.figure(row, limit),
-            self.interval_title: ends and span(*ends, self.unit).removesuffix(f" {self.unit}"),
+            self.interval_title: self.ends(row),
             **{column: row.get(column) for column in (*self.headline.beside, decided)},
             # Where something else decides, a margin of the total could contradict it.
             "Margin": None if limit is None or decided else self.headline.sign * (limit - value),

@@ -4,7 +4,7 @@ from typing import Any
 
 from specneed.flows.methods.registry import find_method, headline_of, part_of
 from specneed.flows.presenting.blocks import Sheet, Tile
-from specneed.flows.presenting.formatting import amount, cell, earned, span
+from specneed.flows.presenting.formatting import amount, cell, earned
 from specneed.flows.presenting.scenarios import Scenarios
 from specneed.flows.presenting.sheets import MOST_ROWS, cut, result_sheet, table_sheet, without
 from specneed.flows.presenting.summary import Summary
@@ -41,8 +41,8 @@ def answer_tiles(
     """The scenario's figure, and those that its method puts beside it."""
     tile = figure_tile(explanation)
     if row := scenarios.answers.get(name):
-        ends = scenarios.interval(row)
-        interval = ends and f"{scenarios.interval_title} {span(*ends, scenarios.unit)}"
+        ends = scenarios.ends(row)
+        interval = ends and f"{scenarios.interval_title} {ends} {scenarios.unit}"
         label = [scenarios.title, scenarios.place(row), interval]
         value = scenarios.figure(row, scenarios.limit(name))
         tile = Tile(value, scenarios.unit, ", ".join(filter(None, label)))

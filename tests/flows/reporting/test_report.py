@@ -121,7 +121,7 @@ def test_the_tornado_is_drawn_anew_and_never_taken_from_the_folder(show, tiny):
 def test_uncertainty(show, tiny):
     varied = "scale.market.users_per_km2=uniform(1,40)"
     page = show(flows.uncertainty(tiny, varied, samples=8, sobol=True, available=1e4, direct=True))
-    assert tiles(page)[2].startswith("100 % of the samples fit")
+    assert tiles(page)[2].startswith("100 % of the samples are within")
     assert section(page, "Which input causes the spread").locator("figure").count() == 2
 
 
