@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from specneed.flows.cli import options
-from specneed.flows.cli.output import run_as_json, warn, write, write_json, write_path
+from specneed.flows.cli.output import run_as_json, say, warn, write, write_json, write_path
 from specneed.pipeline.cache.workspace import Workspace
-from specneed.pipeline.runs.stored import find_run
+from specneed.pipeline.runs.stored import find_run, record_of
 
 if TYPE_CHECKING:
     from specneed.pipeline.orchestration.engine import Engine
 
+_MANY_SCENARIOS = 200
 _PATH = click.Path(path_type=Path)
 _scenario = click.option(
     "--scenario", help="The sweep's member to detail, by name or number. Default: the worst."
@@ -40,6 +41,8 @@ def report(name: str, as_json: bool, workspace: Workspace, **choices: Any) -> No
     from specneed.flows.reporting.writing import write_report
 
     run = find_run(name, workspace)
+    if (count := len(record_of(run).get("scenarios", []))) > _MANY_SCENARIOS:
+        say(f"Reading {count:,} scenarios; a page takes up to a minute for each thousand.")
     path = write_report(run, **choices)
     warn(run.warnings)
     if as_json:

@@ -94,7 +94,7 @@ class Titles:
     @cached_property
     def _columns(self) -> dict[str, list["Column"]]:
         found: dict[str, list[Column]] = {}
-        latest_first = sorted([*self.outputs.values()][::-1], key=lambda t: t.name != "result")
+        latest_first = sorted(self.outputs.values(), key=lambda t: t.name == "result")[::-1]
         for table in (*latest_first, *self.method.inputs):
             for column in table.columns:
                 found.setdefault(column.name, []).append(column)
