@@ -47,8 +47,8 @@ def corrections_within(block: str = "") -> tuple[Correction, ...]:
             name="rising-emission",
             text=(
                 "Spurious emission could exceed the leakage next to the channel, so that a "
-                "victim farther off got more. A spurious level that is stated now holds next to "
-                "the channel too, and one that is left out yields to the leakage."
+                "victim farther off got more. The usual -30 dBm/MHz now yields to the leakage, "
+                "and any other level holds next to the channel too."
             ),
             tables=tables,
             applies=of_view(_had_unwanted_emission),

@@ -12,7 +12,7 @@ from specneed.stages.m2101.equipment.masks import STATION_MASKS
 from specneed.stages.m2101.layout.cells import lists_sites, site_tiers
 from specneed.stages.m2101.network import bands
 from specneed.stages.m2101.network.tiers import deployed_tiers, senders
-from specneed.stages.m2101.schema.settings import Study
+from specneed.stages.m2101.schema.settings import USUAL_SPURIOUS_DBM_PER_MHZ, Study
 from specneed.stages.radio.validity import misuses
 
 
@@ -82,7 +82,7 @@ def _antenna_doubts(s: Study) -> Iterator[str]:
             )
 
 
-def _emission_doubts(s: Study) -> Iterator[str]:
+def _emission_doubts(s: Study, stated: Collection[str]) -> Iterator[str]:
     band, victim = s.band, s.victim
     receiver = bands.span_of(victim.frequency_mhz, victim.bandwidth_mhz, band)
     for owner, own in senders(s).items():
@@ -106,7 +106,7 @@ def _emission_doubts(s: Study) -> Iterator[str]:
                         f"{owner}.mask is taken to reach the victim; if the operating band ends "
                         f"sooner, give band.{name}, beyond which the spurious level takes over"
                     )
-        level, is_near = own.spurious_dbm_per_mhz, receiver.overlap_mhz(bands.out_of_band(band))
+        level, is_near = own.fixed_spurious, receiver.overlap_mhz(bands.out_of_band(band))
         if (
             own.mask is None
             and is_near
@@ -117,6 +117,20 @@ def _emission_doubts(s: Study) -> Iterator[str]:
                 f"where the leakage is below {owner}.spurious_dbm_per_mhz, that level holds next "
                 f"to the channel too, in place of {owner}.aclr_db; leave it empty for the ACLR to "
                 "hold"
+            )
+        is_stated = (
+            f"{owner}.spurious_dbm_per_mhz" in stated and own.spurious_dbm_per_mhz is not None
+        )
+        yields = (
+            own.mask is None
+            and level is None
+            and bands.least_leakage(s, own) < USUAL_SPURIOUS_DBM_PER_MHZ
+        )
+        if is_stated and yields and receiver.outside_mhz(bands.out_of_band(band)):
+            yield (
+                f"{owner}.spurious_dbm_per_mhz of -30 yields to the leakage where that is less, "
+                "so that emission does not rise with the offset; to hold it, set "
+                f"{owner}.spurious_fixed=true"
             )
 
 
@@ -131,6 +145,6 @@ def review_study(
         else pd.DataFrame()
     )
     idle = unused_settings(s, stated, sites)
-    found = [*_model_doubts(s, stated), *_antenna_doubts(s), *_emission_doubts(s)]
+    found = [*_model_doubts(s, stated), *_antenna_doubts(s), *_emission_doubts(s, stated)]
     found += (f"no effect, since {why}: {', '.join(names)}" for why, names in idle.items())
     return list(dict.fromkeys(found))

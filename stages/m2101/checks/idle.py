@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterator
 import pandas as pd
 
 from specneed.pipeline.schema.method import Frames
-from specneed.stages.m2101.equipment.masks import STATION_MASKS, USUAL_SPURIOUS_DBM_PER_MHZ
+from specneed.stages.m2101.equipment.masks import SHIPPED, STATION_MASKS
 from specneed.stages.m2101.external.idle import idle_settings
 from specneed.stages.m2101.layout.cells import lists_sites, site_tiers
 from specneed.stages.m2101.network import bands
 from specneed.stages.m2101.network.tiers import changed_settings, deployed_tiers, senders
-from specneed.stages.m2101.schema.settings import Equipment, Study
+from specneed.stages.m2101.schema.settings import USUAL_SPURIOUS_DBM_PER_MHZ, Equipment, Study
 from specneed.stages.m2101.schema.tables import TIERS
 
 _SUB_ARRAY = "sub_array_spacing sub_array_tilt_deg outside_pattern"
@@ -22,7 +22,7 @@ _ARRAY = (
 _SECTOR = "electrical_tilt_deg envelope k_side k_h k_v"
 _DIRECTIVE = "beamwidth_h_deg beamwidth_v_deg tilt_deg"
 _POWER = "power_dbm element_power_dbm polarisations"
-_UNWANTED = "aclr_db spurious_dbm_per_mhz mask mask_follows_power"
+_UNWANTED = "aclr_db spurious_dbm_per_mhz spurious_fixed mask mask_follows_power"
 # The settings of `small_cells` that only some placements have.
 _PLACED = {
     "clusters_per_cell cells_per_cluster cluster_radius_m": ("uniform", "variance_gamma"),
@@ -155,17 +155,21 @@ def _role_rules(s: Study) -> Iterator[Rule]:
 
 
 def _emission_rules(s: Study, owner: str, own: Equipment, receiver: bands.Span) -> Iterator[Rule]:
-    spurious, band = f"{owner}.spurious_dbm_per_mhz", s.band
+    spurious, band = _under(owner, "spurious_dbm_per_mhz spurious_fixed"), s.band
+    is_other = own.spurious_dbm_per_mhz not in (None, USUAL_SPURIOUS_DBM_PER_MHZ)
+    yield is_other, f"{owner}.spurious_fixed", "a level other than -30 is fixed anyway"
+    yield own.mask in SHIPPED, f"{owner}.spurious_fixed", f"{owner}.mask ends above -30"
     yield own.mask is None, f"{owner}.mask_follows_power", f"{owner} has no mask"
     yield own.mask is not None, f"{owner}.aclr_db", f"{owner}.mask takes the ACLR's place"
     yield own.mask in STATION_MASKS, spurious, f"{owner}.mask has its own spurious level"
     unreached = "the victim's band does not reach the spurious domain"
     yield not receiver.outside_mhz(bands.channel(band)), spurious, unreached
     if own.mask is None:  # whichever of the two is lower may reach into the other's domain
-        given, domain = own.spurious_dbm_per_mhz, bands.out_of_band(band)
+        given, domain = own.fixed_spurious, bands.out_of_band(band)
         leaks_more = bands.least_leakage(s, own) >= (
             USUAL_SPURIOUS_DBM_PER_MHZ if given is None else given
         )
+        yield leaks_more, f"{owner}.spurious_fixed", "the leakage is above the spurious level"
         yield leaks_more and not receiver.outside_mhz(domain), spurious, unreached
         far = not receiver.overlap_mhz(domain) and (leaks_more or given is not None)
         yield far, f"{owner}.aclr_db", "the victim's band lies in the spurious domain"

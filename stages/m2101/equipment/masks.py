@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from specneed.stages.m2101.schema.settings import Band, Equipment
+from specneed.stages.m2101.schema.settings import USUAL_SPURIOUS_DBM_PER_MHZ, Band, Equipment
 
-USUAL_SPURIOUS_DBM_PER_MHZ = -30.0
 LTE_FIRST_DBM_PER_MHZ = {5: 0.23, 10: -2.77, 15: -4.77, 20: -5.77}  # by the channel's width
 
 
@@ -131,7 +130,7 @@ def pieces_of(
         rows = own[own["mask"] == sender.mask].sort_values("from_mhz")
         last = rows["end_dbm_per_mhz"].fillna(rows["level_dbm_per_mhz"])
         pieces = list(map(Piece, rows["from_mhz"], rows["to_mhz"], rows["level_dbm_per_mhz"], last))
-    spurious = sender.spurious_dbm_per_mhz
+    spurious = sender.fixed_spurious
     if spurious is None:
         spurious = min(USUAL_SPURIOUS_DBM_PER_MHZ, pieces[-1].last)
     return [*pieces, Piece(pieces[-1].end_mhz, math.inf, spurious, spurious)]

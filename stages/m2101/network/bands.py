@@ -9,8 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from specneed.stages.common.rounding import NOISE, Floats
-from specneed.stages.m2101.equipment.masks import USUAL_SPURIOUS_DBM_PER_MHZ, Piece
-from specneed.stages.m2101.schema.settings import Band, Equipment, Network, Simulation, Ue
+from specneed.stages.m2101.equipment.masks import Piece
+from specneed.stages.m2101.schema.settings import (
+    USUAL_SPURIOUS_DBM_PER_MHZ,
+    Band,
+    Equipment,
+    Network,
+    Simulation,
+    Ue,
+)
 from specneed.stages.radio.decibels import linear
 
 
@@ -114,13 +121,13 @@ def leaked_mw(
 ) -> Floats:
     """Eq. 1 and 2: leakage and spurious emission of links, each with a `share` of its transmitter.
 
-    The density never rises with the offset. A spurious level that is given is also the least for
-    the leakage, as in 3GPP's limits; one that is not given yields to the leakage.
+    The density never rises with the offset. A fixed spurious level is also the least for
+    the leakage, as in 3GPP's limits; the usual one yields to the leakage.
     """
     near_mhz, far_mhz = unwanted_mhz(receiver, occupied(band, scheduled), out_of_band(band))
     near, given = (
         power_mw * (linear(-sender.aclr_db) / band.bandwidth_mhz),
-        sender.spurious_dbm_per_mhz,
+        sender.fixed_spurious,
     )
     if given is None:
         return (

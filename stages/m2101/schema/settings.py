@@ -9,6 +9,7 @@ from specneed.pipeline.schema.settings import Settings
 from specneed.stages.m2101.schema.external_settings import ExternalScene, ExternalStudy
 
 MOST_SNAPSHOTS = 10_000_000
+USUAL_SPURIOUS_DBM_PER_MHZ = -30.0
 
 OutdoorModel = Literal["uma", "umi", "rma", "free_space"]
 NetworkModel = Literal[OutdoorModel, "table", "inh"]
@@ -142,7 +143,20 @@ class Equipment(Settings):
         "Spurious emission",
         "Empty is -30, or the level nearer the channel if that is less (dBm/MHz)",
     )
+    spurious_fixed: bool = _choice(
+        False,
+        "Fixed spurious level",
+        "Whether -30 too holds where the leakage is less, as any other level does",
+    )
     antenna: Antenna = _group(Antenna, "Antenna")
+
+    @property
+    def fixed_spurious(self) -> float | None:
+        """None if the usual level yields to the leakage. Older studies write that level out."""
+        level = self.spurious_dbm_per_mhz
+        if level not in (None, USUAL_SPURIOUS_DBM_PER_MHZ):
+            return level
+        return USUAL_SPURIOUS_DBM_PER_MHZ if self.spurious_fixed else None
 
     @property
     def total_power_dbm(self) -> float:

@@ -12,7 +12,7 @@ from specneed.stages.m2101.schema.settings import Band, BaseStation
 
 # 3450 to 3550 MHz, in four sub-bands of 25 MHz.
 BAND = Band(guard_pct=0, resource_block_khz=1000)
-BS = BaseStation(aclr_db=30, acs_db=40, spurious_dbm_per_mhz=-30)
+BS = BaseStation(aclr_db=30, acs_db=40, spurious_dbm_per_mhz=-30, spurious_fixed=True)
 
 
 def taken(frequency_mhz, bandwidth_mhz, band=BAND):

@@ -89,12 +89,18 @@ def test_a_ues_mask_is_fixed_or_follows_its_power(budget):
 
 def test_a_weak_ue_emits_no_more_far_off_than_next_to_its_channel(budget):
     """It sends 1.779 dBm, so its leakage is 8.2 dB under the usual spurious level."""
-    for stated, density in (((), 1.779 - 30 - 10), (("ue.spurious_dbm_per_mhz=-25",), -25)):
-        run = budget("link=uplink", "victim.frequency_mhz=3510,3530", "victim.acs_db=300", *stated)
+    for stated, density in (("=-30", 1.779 - 30 - 10), ("=-25", -25)):
+        run = budget(
+            "link=uplink",
+            "victim.frequency_mhz=3510,3530",
+            "victim.acs_db=300",
+            f"ue.spurious_dbm_per_mhz{stated}",
+        )
         found_dbm = run.table("victim_samples").groupby("scenario")["interference_dbm"].first()
         level_dbm = density + 10 - 4 - 4 + 6.021
         assert found_dbm.tolist() == near([level_dbm - 105.635, level_dbm - 105.684])
-        assert any("in place of ue.aclr_db" in each for each in run.warnings) == bool(stated)
+        told = "in place of ue.aclr_db" if density == -25 else "yields to the leakage"
+        assert any(told in each for each in run.warnings)
 
 
 @pytest.mark.parametrize(("mapping", "efficiency"), [("table", 2 + 0.2 * 9.877), ("steps", 2)])
