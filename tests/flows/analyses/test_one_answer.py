@@ -150,7 +150,7 @@ def test_the_distance_that_protects_has_the_verdict_of_a_run(direct):
 
 
 def test_a_network_alone_and_decibels(direct):
-    study = ["macro_aas_dl", "snapshots=2"]
+    study = ["macro_aas_dl", "role=alone", "snapshots=2"]
     found = sensitivity(*study, vary="ue.noise_figure_db", direct=True)
     own = load_study(study[0], []).scenarios[0].settings.ue.noise_figure_db
     run = direct(*study, f"ue.noise_figure_db={own - 1},{own},{own + 1}")
