@@ -158,7 +158,7 @@ class Question:
         limit, *others = {figure.limit for figure in figures}
         own = self.available is None and self.headline.fits
         if limit is None or others or own:
-            return "the limit"
+            return self.headline.fits_words if own else "the limit"
         return f"the limit of {joined(number(limit), self.unit)}"
 
     def column(self, stem: str, title: str, doc: str) -> Column:

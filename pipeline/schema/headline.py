@@ -28,6 +28,7 @@ class Headline:
     # What the value is held against, if the method has it: a setting, or a column of the table.
     limit: str = "available_mhz"
     fits: str = ""  # a flag column that decides in place of the limit, where a total could hide
+    fits_words: str = "the limit"  # what the answer then meets, in a sentence
     # For a random figure: a column whose three choices are surely fits, undecided, and surely
     # does not; and the setting with the confidence of "surely", in %.
     verdict: str = ""
