@@ -24,6 +24,7 @@ __all__ = [
     "antenna_gain_dbi",
     "apparent_elevation_deg",
     "beam_spreading_db",
+    "free_space_elevation_deg",
     "look_angles",
     "p452_loss_db",
     "p452_parts",
@@ -214,6 +215,11 @@ def _bent(elevation_deg: ArrayLike, height_km: ArrayLike) -> tuple[Floats, ...]:
 def apparent_elevation_deg(*, elevation_deg: ArrayLike, height_km: ArrayLike) -> Floats:
     """P.619-5: where a station sees a satellite whose straight line has this elevation."""
     return slant.apparent_deg(*_bent(elevation_deg, height_km))[()]
+
+
+def free_space_elevation_deg(*, elevation_deg: ArrayLike, height_km: ArrayLike) -> Floats:
+    """P.619-5: the straight line's elevation, from the apparent one."""
+    return slant.free_space_deg(*_bent(elevation_deg, height_km))[()]
 
 
 def beam_spreading_db(*, elevation_deg: ArrayLike, height_km: ArrayLike) -> Floats:

@@ -69,7 +69,7 @@ class Air(NamedTuple):
     dry_hpa: Floats
     temperature_k: Floats
     vapour_g_m3: Floats
-    index: Floats  # of refraction, by P.453
+    refractive_index: Floats  # by P.453
 
 
 def atmosphere(height_km: npt.ArrayLike, sea_level_g_m3: float) -> Air:
@@ -106,7 +106,9 @@ def rising_db(
     air = atmosphere((edges_km[1:] + edges_km[:-1]) / 2, sea_level_g_m3)
     oxygen, water = specific_db_per_km(frequency_ghz, *air[:3])
     radius_km = RADIUS_KM + edges_km
-    nearest_km = air.index[0] * radius_km[0] / air.index  # to the Earth's centre, if level
+    nearest_km = (
+        air.refractive_index[0] * radius_km[0] / air.refractive_index
+    )  # to the Earth's centre, if level
     out = np.empty(len(elevation_deg))
     for start in range(0, len(out), 256):  # to bound the memory
         cos = np.cos(np.radians(elevation_deg[start : start + 256, None]))
@@ -119,7 +121,7 @@ def rising_db(
 
 
 def _snell_km(height_km: float, sea_level_g_m3: float) -> float:
-    return (RADIUS_KM + height_km) * float(atmosphere(height_km, sea_level_g_m3).index)
+    return (RADIUS_KM + height_km) * float(atmosphere(height_km, sea_level_g_m3).refractive_index)
 
 
 def dip_deg(height_km: float, sea_level_g_m3: float) -> float:

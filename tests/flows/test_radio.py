@@ -124,6 +124,7 @@ def test_gases_meet_the_itus_workbook_and_crc_covlib():
 def test_p619_meets_crc_covlib():
     level = {"elevation_deg": 0, "height_km": [0, 2]}
     assert radio.apparent_elevation_deg(**level) == pytest.approx([0.578703704, 0.462945817])
+    assert radio.free_space_elevation_deg(**level) == pytest.approx([-0.761035008, -0.552690164])
     assert radio.beam_spreading_db(**level) == pytest.approx([0.868292179, 0.705591917])
     ground = {"lat_deg": -32.24, "lon_deg": 113.12, "height_km": 0.78}
     found = radio.look_angles(

@@ -115,7 +115,7 @@ def _worst_station(settings: Assessment, limit: Limit, stations: pd.DataFrame) -
     # It had at least this many snapshots. The worst of many is chosen, so they share the risk.
     count = min(math.ceil(worst["links"] / settings.users.scheduled), settings.snapshots)
     trials = settings.trials(limit.allowed_pct)
-    own = trials._replace(count=count, confidence=1 - (1 - trials.confidence) / len(stations))
+    own = trials._replace(size=count, confidence=1 - (1 - trials.confidence) / len(stations))
     low, high = own.interval(worst["exceedance_pct"] / 100)
     share_pct = Estimate(worst["exceedance_pct"], 100 * low, 100 * high)
     return row | _columns("worst_station_exceedance", "_pct", share_pct)

@@ -21,7 +21,7 @@ def of_links(histograms: pd.DataFrame, quantity: str, trials: Trials) -> Sample:
 def at_victim(tables: Frames, column: str, trials: Trials) -> Sample:
     """Where networks reuse the snapshots, the error of their mean shifts all the sums together."""
     summary = tables["victim_summary"].iloc[0]
-    own = trials._replace(count=int(summary["trials"]))
+    own = trials._replace(size=int(summary["trials"]))
     error_db = summary["mean_error_dbm"] - summary["noise_dbm"] * (column == "i_over_n_db")
     error = float(linear(restored(error_db))) if summary["shares_error"] else 0.0
     return of_snapshots(tables["victim_samples"], column, own)._replace(shared_error=error)

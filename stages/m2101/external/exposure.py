@@ -77,7 +77,7 @@ class Exposure:
             other = scene.other.from_place(place.x_m, place.y_m)
             if place.is_tile:
                 other = other.turned(2 * np.pi * uniforms(keys, index))
-            yield place.name, scene._replace(other=other, index=index)
+            yield place.name, scene._replace(other=other, number=index)
 
     def to_victim(self, links: Links, snapshots: Integers, network: str = MAIN) -> Iterator[Path]:
         """For each place, and each direction that is on the air."""

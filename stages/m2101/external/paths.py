@@ -39,7 +39,7 @@ class Scene(NamedTuple):
     other: Other
     time_pct: Floats
     clutter_share: Floats  # of locations, at its own end
-    index: int  # tells apart the random draws for each interferer or place
+    number: int  # tells apart the random draws for each interferer or place
 
 
 class Route(NamedTuple):
@@ -149,7 +149,7 @@ class Coupler:
         gain_dbi = self._antenna.gain_dbi(back, other.elevation)
         if self._height_m >= IN_ORBIT_M or model == "p619":
             gain_dbi = np.where(under, -np.inf, gain_dbi)
-        keys = children(side.keys, scene.index)
+        keys = children(side.keys, scene.number)
         lengths = ground_m, slant_m, straight_deg, time_pct
         return Route(keys, *lengths, direction, elevation_deg, gain_dbi, loss_db)
 

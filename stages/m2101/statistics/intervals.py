@@ -40,7 +40,7 @@ class Trials(NamedTuple):
     them as often as it likes and stop when it likes. They are narrowest near that share.
     """
 
-    count: int
+    size: int
     confidence: float
     watched_share: float | None = None
 
@@ -48,7 +48,7 @@ class Trials(NamedTuple):
         """Whether the share that was seen rules out this true chance."""
         from scipy.special import betainc, betaln, xlog1py, xlogy  # slow to import
 
-        hits, misses, risk = share * self.count, (1 - share) * self.count, 1 - self.confidence
+        hits, misses, risk = share * self.size, (1 - share) * self.size, 1 - self.confidence
         if self.watched_share is None:  # Clopper and Pearson
             fewer, more = betainc(misses, hits + 1, 1 - chance), betainc(hits, misses + 1, chance)
             return np.asarray(np.where(share < chance, fewer, more) < risk / 2) & (share != chance)
@@ -69,7 +69,7 @@ class Trials(NamedTuple):
         """Half a mean's interval in standard errors, for many trials."""
         if self.watched_share is None:
             return NormalDist().inv_cdf(0.5 + self.confidence / 2)
-        ratio = self.count / _TUNED_TRIALS  # Robbins's normal mixture
+        ratio = self.size / _TUNED_TRIALS  # Robbins's normal mixture
         return math.sqrt((1 + 1 / ratio) * (math.log1p(ratio) - 2 * math.log(1 - self.confidence)))
 
 

@@ -16,7 +16,7 @@ def ever_wrong(chance, watched_share):
     for look, each in enumerate(hits, 1):
         distinct, which = np.unique(each, return_inverse=True)
         trials = Trials(look * step, 0.95, watched_share)
-        wrong |= trials.refutes(distinct / trials.count, np.asarray(chance))[which]
+        wrong |= trials.refutes(distinct / trials.size, np.asarray(chance))[which]
     return wrong.mean()
 
 
