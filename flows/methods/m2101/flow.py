@@ -56,6 +56,7 @@ _MARGIN = replace(
     better="higher",
     limit="",
     fits="is_met",
+    fits_words="every criterion",
     beside=("deciding_criterion", *_INTERFERENCE.beside),
 )
 _ALONE = Headline(

@@ -115,9 +115,10 @@ def tail_chart(
         axes.plot(
             x, y, color=colour_of(name), linestyle=dash, label=legend_label(name or "simulated")
         )
+    unit = xlabel.rpartition(", ")[2]
     axes.axvline(limit, color=INK, linewidth=0.6)
     axes.axhline(allowed_pct, color=INK, linewidth=0.6)
-    label = legend_label(f"criterion: {limit:.4g} for {number(allowed_pct)} %")
+    label = legend_label(f"criterion: {limit:.4g} {unit} for {number(allowed_pct)} %")
     axes.plot([limit], [allowed_pct], "D", color=INK, label=label)
     axes.set_ylim(min(axes.get_ylim()[0], allowed_pct / 2), 100)
     axes.yaxis.set_major_formatter(lambda value, _: number(value))

@@ -82,7 +82,12 @@ def antennas(view: View) -> Section:
         blocks.append(
             Chart(f"{_ANTENNAS.get(str(antenna), antenna)}: peak of {amount(peak_dbi, 'dBi')}", svg)
         )
-    remarks = ["Cuts are taken before mechanical tilt, with the beam ahead."] * bool(shaped)
+    remarks = [
+        (
+            "Cuts are taken before mechanical tilt, with the beam ahead; tilted sub-arrays peak a"
+            " little higher off it."
+        )
+    ] * bool(shaped)
     if flat:
         gains = [
             f"{_ANTENNAS.get(str(name), name)} ({amount(rows['gain_dbi'].max(), 'dBi')})"
@@ -209,8 +214,11 @@ def distributions(view: View, compared: Mapping[str, str]) -> Section:
     units = {q: unit for each in frames.values() for q, unit in each[["quantity", "unit"]].values}
     blocks: list[Block] = []
     for quantity, unit in units.items():
+        series = _curves(frames, quantity)
+        if pd.concat(values for values, _ in series.values()).nunique() < 2:
+            continue  # the table below has its one value
         axes = with_unit(_title(quantity), unit), "At or below, %"
-        drawing = curves(_curves(frames, quantity), *axes, height_in=2.3, ylim=(0, 100))
+        drawing = curves(series, *axes, height_in=2.3, ylim=(0, 100))
         blocks.append(Chart(_title(quantity), drawing))
     efficiency = table_sheet(view.run, "efficiency", scenario=view.scenario)
     return Section("Distributions", [*blocks, _percentiles(view), efficiency])
