@@ -40,8 +40,8 @@ TESTS = {
     "stages/common": ["flows/methods/m1390", "flows/methods/m2091", CASES],
     "stages/radio": ["flows/test_radio.py", "stages/m2101"],
     "flows/analyses": [],
-    "pipeline/study": ["flows/studies/test_mistakes.py"],
-    "pipeline/files": ["flows/studies/test_mistakes.py"],
+    "pipeline/study": ["flows/studies/test_mistakes.py", "flows/exchange"],
+    "pipeline/files": ["flows/studies/test_mistakes.py", "flows/exchange"],
 }
 _MOST_BYTES = 2 << 30
 _PYTEST = ["-q", "-x", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]

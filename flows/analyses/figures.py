@@ -41,8 +41,7 @@ class Question:
         self.headline = headline
         self.titles = Titles(method)
         self.available = available
-        self.value = self.titles.outputs[headline.table].by_name[headline.value]
-        self.unit = self.value.unit
+        self.unit = self.table.by_name[headline.value].unit
         self.name = self.titles.column(headline.value, headline.table)
         if available is not None and not math.isfinite(available):
             raise InputError(f"--available takes a finite number{self.in_unit}")

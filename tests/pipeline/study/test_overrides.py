@@ -54,6 +54,8 @@ def test_grammar(argument, key, values):
         ("scale.radio.ratg3.granularity_mhz=2", "empty in every row"),
         ("scale.market.stationary_pct=2", "add up to 100"),
         ("scale.split.ratg1.share_pct=0.5", "add up to"),
+        ("scale.ratgs.operators=0.3", "scale.ratgs.operators=0.3: operators must stay"),
+        ("inputs=null", "has no effect"),
         ("inputs.market=absent.csv", "no file absent.csv"),
     ],
 )
