@@ -60,10 +60,14 @@ def test_grammar(argument, key, values):
     ],
 )
 def test_a_bad_override_exits_2_before_anything_runs(override, words, tiny, cli, workspace):
-    status, out, error = cli("run", tiny, override)
+    status, out, error = cli("run", tiny, override, "--direct")
     assert (status, out) == (2, "")
     assert words in error
     assert not list(workspace.glob("runs/*"))
+
+
+def test_a_study_that_cannot_be_composed_starts_no_server(tiny, cli, workspace):
+    assert cli("run", tiny, "chanel_kbps=32")[0] == 2
     assert not (workspace / "prefect").exists()
 
 
