@@ -188,7 +188,7 @@ def prepare(
         table, frame = framed("result", doc, list(_columns(question)), rows)
         figure = f"{question.describe(labels)} is {question.amount(base.value)}"
         findings = [_answer(question, figure, shown)]
-        if base.unrounded != base.value and question.headline.unrounded:
+        if abs(base.unrounded - base.value) > 0:
             findings.append(f"Without rounding up it is {question.amount(base.unrounded)}.")
         findings += dict.fromkeys(limited)
         if any(key.endswith("snapshots") for key in probe.settings):

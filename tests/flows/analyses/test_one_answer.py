@@ -6,7 +6,8 @@ from support import append_to
 from specneed.flows import InputError, diff, sensitivity, solve, uncertainty, verify
 from specneed.flows.analyses.probe import Probe
 from specneed.flows.analyses.sensitivity import levers_of
-from specneed.flows.analyses.what_if import what_if_overrides
+from specneed.flows.analyses.solve import _range
+from specneed.flows.analyses.what_if import _candidates, what_if_overrides
 from specneed.flows.methods.registry import headline_of
 from specneed.flows.presenting.headline import figures_of
 from specneed.flows.studies.opening import examples, load_study
@@ -111,6 +112,8 @@ def test_more_is_better_against_a_reference(tmp_path):
     assert changes.tolist() == pytest.approx([-0.125, 0.125])
     found = solve(study, available=1.5, direct=True).result.iloc[0]
     assert found["exceeds_at"] < 1.2 <= found["fits_at"] < 1.2002
+    itself = sensitivity(study, vary="scale.systems.old.area_km2", scope="old", direct=True)
+    assert itself.findings[0].startswith("Relative efficiency (old) is 1, and none")
     narrower = solve(study, available=2, key="scale.systems.new.bandwidth_mhz", direct=True).result
     assert narrower["fits_at"][0] == pytest.approx(0.625, rel=1e-4)
     traffic = "scale.systems.new.traffic_erlang=uniform(1,2)"
@@ -178,3 +181,9 @@ def test_a_what_if_sweep_of_given_keys_keeps_to_what_is_valid(tiny, engine):
     assert chosen.overrides == [f"{keys[0]}=1,2,3,4,5", "fsu_margin=1.0,1.1,1.25,1.5,2.0"]
     with pytest.raises(InputError, match="no range"):
         what_if_overrides(tiny, [], engine, vary=["set.ratgs.operators"])
+
+
+def test_the_ranges_of_a_large_whole_number(engine):
+    probe = Probe(load_study("m1390", ["operators=20"]), engine)
+    assert _range(probe, "operators", None) == (1, 20 * 64)
+    assert _candidates(probe, "operators")[1][:3] == [20, 25, 15]
