@@ -112,6 +112,8 @@ def test_more_is_better_against_a_reference(tmp_path):
     assert changes.tolist() == pytest.approx([-0.125, 0.125])
     found = solve(study, available=1.5, direct=True).result.iloc[0]
     assert found["exceeds_at"] < 1.2 <= found["fits_at"] < 1.2002
+    doubled = solve(study, "scale.systems.new.traffic_erlang=2", available=1.5, direct=True)
+    assert "at 0.6001 times the study's or more" in doubled.findings[0]
     itself = sensitivity(study, vary="scale.systems.old.area_km2", scope="old", direct=True)
     assert itself.findings[0].startswith("Relative efficiency (old) is 1, and none")
     narrower = solve(study, available=2, key="scale.systems.new.bandwidth_mhz", direct=True).result
@@ -121,6 +123,9 @@ def test_more_is_better_against_a_reference(tmp_path):
         study, traffic, samples=4, available=1.25 * 1.25, scope="new", direct=True
     )
     assert sampled.result["sufficient_pct"].tolist() == [75]
+    samples = sampled.table("samples")
+    assert samples["sample"].tolist() == [1, 2, 3, 4]
+    assert sampled.result["p95"][0] == samples["result"].max()
     assert "meets the limit of 1.5625 in 75 %" in sampled.findings[0]
 
 
