@@ -81,6 +81,14 @@ def review_study(
             f"growth_pct is {settings.growth_pct:g}, which means {settings.growth_pct:g} % a year;"
             " real traffic has lately grown by 10 to 35 %"
         )
+    if "bands" in given and "efficiency_bps_per_hz" in given["bands"].edited:
+        stated = given["bands"].rows().get("efficiency_bps_per_hz", pd.Series()).notna()
+        if stated.any() and not stated.all():
+            yield (
+                f"{(~stated).sum()} rows of bands state no efficiency, so `scale` does not reach"
+                " them; they take efficiency_below_3ghz_bps_per_hz or"
+                " efficiency_from_3ghz_bps_per_hz"
+            )
     for name, why in dict(_idle_settings(settings, given)).items():
         if getattr(settings, name) != type(settings).model_fields[name].default:
             yield f"{name} has no effect: {why}"

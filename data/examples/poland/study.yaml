@@ -42,4 +42,4 @@ sources:
 uncertainty:
   growth_pct: triangular(10,18,25)
   spread: triangular(0.5,0.8,1.1)
-  scale.bands.efficiency_bps_per_hz: triangular(0.8,1,1.3)
+  busy_hour_pct: triangular(6,7,10)

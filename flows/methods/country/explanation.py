@@ -136,6 +136,9 @@ def _m1768(trace: Explanation, view: View, block: str, year: int) -> None:
     mbps = layer["unicast_kbps"] / 1000
     trace.add(3, "M.1768 29", "Capacity of a cell", mbps, "Mbit/s", "its traffic, and headroom")
     detail = f"{_figure(people['people_pct'])} % of the busy hour, as of the people"
+    listed_pct = sum(row["share_pct"] for row in view.rows("networks", year=year))
+    if round(listed_pct, 6) != 100:
+        detail += f", times the {_figure(listed_pct)} % that the listed operators carry"
     if block == "m1768_busy":
         factor = equations.peak_factor(view.settings["spread"], view.settings["design_percentile"])
         detail += f", times {_figure(factor)} for a busy cell (eq. 3)"

@@ -55,6 +55,7 @@ HEADLINE = Headline(
     across="scope",
     limit="held_mhz",
     fits="suffices",
+    fits_words="the limit of the operators' own holdings",
     traffic=("scale.traffic.eb_per_year",),
     fixed=("base_year", "first_year", "last_year", "forecast_factor", "bands.from_year"),
     beside=("held_mhz", "shortfall_mhz"),

@@ -130,8 +130,7 @@ def _m1768(view: View, year: int, mhz: dict[str, float]) -> Iterator[str]:
         design_mbps = sum(row["design_load_mbps"] for row in view.rows("site_need", year=year))
         text += (
             f". Site load keeps {100 - 100 * design_mbps / needed_mbps:.0f} % free, and gets"
-            f" {needed_mbps / mhz['site_load']:.1f} Mbit/s of downlink from a mean MHz of the real"
-            " bands"
+            f" {needed_mbps / mhz['site_load']:.1f} Mbit/s of downlink from a mean MHz"
         )
     yield f"{text}."
     least_mhz = view.settings["m1768_min_deployment_mhz"]

@@ -1,8 +1,8 @@
 """Traces an M.1390 total back to people and their calls."""
 
+from specneed.flows.methods.largest_region import pick_total
 from specneed.flows.methods.m1390.summary import TITLES
 from specneed.flows.presenting.formatting import traced
-from specneed.flows.presenting.regions import pick_total
 from specneed.flows.presenting.trace import Explanation, Part
 from specneed.flows.presenting.view import Row, View
 from specneed.stages.m1390.tables import CELL_SHAPES

@@ -1,7 +1,7 @@
 """Traces an M.1391 total back to the monthly forecasts."""
 
+from specneed.flows.methods.largest_region import pick_total
 from specneed.flows.presenting.formatting import traced
-from specneed.flows.presenting.regions import pick_total
 from specneed.flows.presenting.trace import Explanation, Part
 from specneed.flows.presenting.view import Row, View
 from specneed.stages.m1391.convert_forecast import KBIT_PER_MBYTE
