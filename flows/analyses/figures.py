@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import reduce
 from typing import Any, NamedTuple
 
 from specneed.flows.presenting.formatting import amount, joined, number
@@ -31,7 +30,10 @@ class Figure(NamedTuple):
 
 def setting_of(settings: Settings, key: str) -> Any:
     """None if there is no such setting."""
-    return reduce(lambda group, name: getattr(group, name, None), key.split("."), settings)
+    found: Any = settings
+    for name in key.split("."):
+        found = getattr(found, name, None)
+    return found
 
 
 class Question:

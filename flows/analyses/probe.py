@@ -127,7 +127,8 @@ class Probe:
 
     def cells(self, table: str, column: str, labels: Sequence[str] = ()) -> list[Any]:
         """The distinct values of an edited input's rows with the labels; of numbers, a few."""
-        data, found = self.base.members[0].tables[table], {}
+        data = self.base.members[0].tables[table]
+        found: dict[Any, Any] = {}
         for rows in chunks_of(data):
             distinct = rows[column].filter(picked(rows, data.table, labels)).unique().drop_null()
             found |= dict.fromkeys(

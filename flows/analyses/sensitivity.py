@@ -78,7 +78,7 @@ def _numeric_inputs(probe: Probe) -> Iterator[str]:
             if probe.cells(name, column.name):
                 apart = column.shared_among or yardstick
                 for text in probe.cells(name, apart) if apart else [None]:
-                    yield ".".join(["scale", name, *[text] * bool(apart), column.name])
+                    yield ".".join(["scale", name, *[str(text)] * bool(apart), column.name])
     yield from (key for key, value in probe.settings.items() if type(value) in (int, float))
 
 

@@ -139,18 +139,21 @@ def _stretches(
 def _answer(probe: Probe, search: Search, key: str, is_traffic: bool) -> str:
     question, points = probe.question, search.points
     limit = question.limit_of(point.figure for point in points.values())
-    what, scale = question.titles.key(key), 1.0
-    shown = lambda value: question.titles.choice(key, value)  # noqa: E731
-    if is_traffic and probe.own_factor(key):
-        what, scale = "traffic", probe.own_factor(key)
-        shown = lambda value: f"{number(value)} times the study's"  # noqa: E731
+    factor = probe.own_factor(key) if is_traffic else None
+    what, scale = ("traffic", factor) if factor else (question.titles.key(key), 1.0)
+
+    def shown(value: float) -> str:
+        return (
+            f"{number(value)} times the study's" if factor else question.titles.choice(key, value)
+        )
+
     subject = question.describe(None)
     if search.crossings():
         text = (
             f"{subject} meets {limit} with {what} {_stretches(search, search.fits, shown, scale)}"
         )
     else:
-        low, high = (shown(float(f"{end(points) / scale:.3g}")) for end in (min, max))
+        low, high = (shown(float(f"{end / scale:.3g}")) for end in (min(points), max(points)))
         meets = "meets" if search.fits(min(points)) else "does not meet"
         text = f"{subject} {meets} {limit} with any {what} from {low} to {high}"
     if any(map(search.fits, points)) and points[min(points)].figure.verdict is not None:

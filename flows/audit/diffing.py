@@ -177,7 +177,7 @@ def _answer(pairs: list[tuple[View, View]]) -> str:
     runs = [view.run for view in pairs[0]]
     sides = [figures_of(run, headline_of(run)) for run in runs]
     first, titles = sides[0], Titles(find_method(runs[0].method))
-    answers = [
+    answers: list[tuple[Any, ...]] = [
         (
             pair[0].scenario,
             *(each.answer(view.scenario) for each, view in zip(sides, pair, strict=True)),
@@ -187,7 +187,10 @@ def _answer(pairs: list[tuple[View, View]]) -> str:
     found = [(name, a, b) for name, a, b in answers if a and b and first.column == sides[1].column]
     if not found:
         return "The runs have no answer in common."
-    name, *rows = max(found, key=lambda each: abs(each[2][first.column] - each[1][first.column]))
+    name, before, after = max(
+        found, key=lambda each: abs(each[2][first.column] - each[1][first.column])
+    )
+    rows = before, after
     a, b = (row[first.column] for row in rows)
     places = dict.fromkeys(titles.place(row, *first.headline.where, *first.keys) for row in rows)
     subject = titles.column(first.column, first.headline.table)

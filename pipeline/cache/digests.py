@@ -35,7 +35,7 @@ def _cell_words(array: Any) -> Words:
     if pa.types.is_dictionary(array.type):
         labels = array.dictionary.to_numpy(zero_copy_only=False)
         hashes = np.append(pd.util.hash_array(labels, categorize=False), _EMPTY_CELL)
-        return hashes.take(_without_nulls(array.indices, -1))
+        return np.asarray(hashes.take(_without_nulls(array.indices, -1)))
     plain = array if array.type == pa.float64() else array.cast(pa.int64())
     words: Words = _without_nulls(plain, 0).view(np.uint64)
     if array.null_count:

@@ -35,7 +35,7 @@ def _connect(cluster: Cluster) -> Any:
         kind = type(cluster).__name__
         raise InputError(f"cluster: give a Dask Client, a cluster or an address, not a {kind}")
     address = getattr(cluster, "scheduler_address", cluster)
-    needs_certificates = isinstance(cluster, str) and address.startswith(("tls://", "wss://"))
+    needs_certificates = isinstance(cluster, str) and cluster.startswith(("tls://", "wss://"))
     try:
         if needs_certificates and not Security().get_connection_args("client")["ssl_context"]:
             raise InputError(f"the cluster at {address} uses TLS; {_CERTIFICATES}")

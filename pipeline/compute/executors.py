@@ -39,7 +39,7 @@ def _receipts(partitions: Sequence[Partition], check: Callable[[], object] = boo
     """
     import dask
     import dask.dataframe as dd
-    from dask.dataframe.dask_expr import new_collection
+    from dask._collections import new_collection
     from dask.dataframe.dask_expr._expr import ArrowStringConversion
 
     def frame_of(name: str) -> Any:

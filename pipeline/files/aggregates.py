@@ -73,7 +73,7 @@ def _sums_of_next_rows(frame: pd.DataFrame, name: str, amounts: list[str]) -> di
     return {
         int(numbers[at]): int(parts[at])
         for at in np.flatnonzero(fits)
-        if of_all_others[at] or exact[at] or is_within(at)
+        if of_all_others[at] or exact[at] or is_within(int(at))
     }
 
 

@@ -25,7 +25,18 @@ _SYSTEM_FOLDERS = tuple(map(Path, ("/proc", "/dev", "/sys")))
 _SKIPPED = (".", "_", "~$")  # start the names of temporary files, and of those beside the data
 # A folder is read for the first of these that it holds.
 _KINDS = ((".parquet",), (".csv", ".tsv", *COMPRESSED), WORKBOOKS, (".txt",))
-_OTHER_TABLES = ("", ".parq", ".pq", ".feather", ".arrow", ".orc")
+_OTHER_TABLES = (
+    "",
+    ".parq",
+    ".pq",
+    ".feather",
+    ".arrow",
+    ".orc",
+    ".avro",
+    ".xlsb",
+    ".json",
+    ".jsonl",
+)
 _MOST_FILES_NAMED = 10
 
 

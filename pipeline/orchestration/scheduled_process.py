@@ -14,9 +14,10 @@ _LAST_WORDS_S = 3
 def main(run_id: UUID, workspace: str) -> None:
     def mark_crashed() -> None:
         from prefect.client.orchestration import get_client
+        from prefect.client.schemas.objects import State
         from prefect.states import Crashed
 
-        state = Crashed(message="`specneed serve` was killed while this ran.")
+        state: State[None] = Crashed(message="`specneed serve` was killed while this ran.")
         get_client(sync_client=True).set_flow_run_state(run_id, state)
 
     def end(_: bytes) -> None:

@@ -58,4 +58,4 @@ def scintillation_db(
     u = np.log10(np.minimum(time_pct, 100 - time_pct))
     enhancement = np.polyval((-0.0597, -0.0835, -1.258, 2.672), u)
     fade = np.polyval((-0.061, 0.072, -1.71, 3.0), u)
-    return sigma_db * np.where(time_pct <= 50, -enhancement, fade)
+    return np.asarray(sigma_db * np.where(time_pct <= 50, -enhancement, fade))

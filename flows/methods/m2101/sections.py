@@ -80,7 +80,10 @@ def antennas(view: View) -> Section:
         shown = (max(peak_dbi - _DEPTH_DB, rows["gain_dbi"].min() - 3), peak_dbi + 3)
         svg = curves(series, "Angle, degrees", "Gain, dBi", ylim=shown)
         blocks.append(
-            Chart(f"{_ANTENNAS.get(str(antenna), antenna)}: peak of {amount(peak_dbi, 'dBi')}", svg)
+            Chart(
+                f"{_ANTENNAS.get(str(antenna), str(antenna))}: peak of {amount(peak_dbi, 'dBi')}",
+                svg,
+            )
         )
     remarks = [
         (
@@ -90,7 +93,7 @@ def antennas(view: View) -> Section:
     ] * bool(shaped)
     if flat:
         gains = [
-            f"{_ANTENNAS.get(str(name), name)} ({amount(rows['gain_dbi'].max(), 'dBi')})"
+            f"{_ANTENNAS.get(str(name), str(name))} ({amount(rows['gain_dbi'].max(), 'dBi')})"
             for name, rows in flat
         ]
         remarks.append(f"The same gain all round: {', '.join(gains[:_MOST_ANTENNAS])}.")

@@ -69,11 +69,13 @@ class OtherAntenna:
             rows = rows_with(tables[table], "pattern", station["pattern"])
             if len(rows):
                 angles = [name for name in rows if str(name).endswith("_deg")]
-                self.kind, self._rows = table, rows.sort_values(sorted(angles))
+                self.kind, self._rows = table, rows.sort_values(sorted(map(str, angles)))
         self.shaped_by = _SHAPED_BY.get(self.kind, "diameter_m").split()
         if "beamwidth_deg" in self.shaped_by and station["beamwidth_deg"] is not None:
             self.shaped_by = [name for name in self.shaped_by if name != "diameter_m"]
-        self._shape = {name: station[name] if name in self.shaped_by else None for name in SHAPES}
+        self._shape: dict[str, Any] = {
+            name: station[name] if name in self.shaped_by else None for name in SHAPES
+        }
         self.missing = [n for n in _NEEDED.get(self.kind, "").split() if station[n] is None]
         upright = (self._shape[n] for n in ("beamwidth_v_deg", "diameter_v_m", "cosecant_top_deg"))
         self.is_round = self.kind != "patterns_2d" and not any(upright)

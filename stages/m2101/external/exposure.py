@@ -1,6 +1,6 @@
 """All that passes between a batch's links and the other system."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -53,7 +53,7 @@ class Exposure:
             for network, (own, _) in self._networks.items()
             for name, station in self._stations.items()
         }
-        self._places = []
+        self._places: list[Any] = []
         if settings.role == "interferer" and places.has_places(settings.area, tables):
             self._places = [*places.places_of(settings.area, tables, self._centre).itertuples()]
         self.places = len(self._places)
@@ -115,7 +115,8 @@ class Exposure:
                 )
                 self._record_gains(side, coupler.route(side, scene) if flow.side.is_ue else route)
             each_mw = coupler.carried_mw(flow, scene, route)
-            total_mw[name] = total_mw.get(name, 0) + np.bincount(flow.side.snapshot, each_mw, count)
+            sums_mw = np.bincount(flow.side.snapshot, each_mw, count).astype(float)
+            total_mw[name] = total_mw.get(name, 0.0) + sums_mw
             by_link_mw += each_mw
         rows, place = np.indices((count, len(total_mw))).reshape(2, -1)
         self._parts["segment_samples" if network == MAIN else "mix_samples"].append(
@@ -185,7 +186,7 @@ class Exposure:
         return {} if self.places else {"victim_interference_dbm": stored(decibels(by_link_mw))}
 
     def frames(self) -> Frames:
-        labels = {
+        labels: dict[str, Sequence[str]] = {
             "segment": [place.name for place in self._places] or [places.WHOLE],
             "deployment": list(self._networks),
             "quantity": _QUANTITIES,

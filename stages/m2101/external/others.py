@@ -79,7 +79,7 @@ def orbit_of(station: Description, centre: Centre) -> orbits.CircularOrbit:
         sin = north * math.cos(math.radians(centre[0])) + up * math.sin(math.radians(centre[0]))
         altitude_m, latitude_deg = (
             station["satellite_height_m"],
-            math.degrees(math.asin(min(sin, 1))),
+            math.degrees(math.asin(min(float(sin), 1))),
         )
     least_deg = station["least_elevation_deg"] or 0
     return _circular_orbit(altitude_m, station["inclination_deg"], latitude_deg, least_deg)

@@ -99,7 +99,8 @@ def _member(study: Mapping[str, Any], name: str, changes: Mapping[str, Any]) -> 
         raise InputError(f"mix.{name}.{fixed[0]}: all deployments share the study's; remove it")
     kept = _SHARED + _INHERITED if "based_on" in changes else study
     seed = (study["seed"] + (1 + zlib.crc32(name.encode()) << 30)) % 2**63
-    base = {key: study[key] for key in kept if key in study} | {"seed": seed, "mix": {}}
+    base: dict[str, Any] = {key: study[key] for key in kept if key in study}
+    base |= {"seed": seed, "mix": {}}
     try:
         return Simulation.model_validate(merged(base, own))
     except ValidationError as error:

@@ -50,7 +50,7 @@ def _cut(points: Floats, length_km: float, backwards: bool) -> Profile:
 
 def _spreading_db(ground_m: Floats, rise_m: float) -> Floats:
     """The part of the loss that is taken out before interpolating."""
-    return 10 * np.log10(np.maximum(ground_m, _SHORTEST_M) ** 2 + rise_m**2)
+    return np.asarray(10 * np.log10(np.maximum(ground_m, _SHORTEST_M) ** 2 + rise_m**2))
 
 
 @lru_cache(maxsize=4096)

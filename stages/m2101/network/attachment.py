@@ -81,7 +81,7 @@ def _limits_db(tracer: Tracer, offers: _Offers) -> Floats:
     """For each UE, its least loss and the handover margin; infinite if it has no offer."""
     least_db = np.full(len(tracer.ues.number), np.inf)
     np.minimum.at(least_db, offers.ue, offers.held_db)
-    return least_db + tracer.plan.settings.users.handover_margin_db + 1e-9
+    return np.asarray(least_db + tracer.plan.settings.users.handover_margin_db + 1e-9)
 
 
 def _sieved(
@@ -140,7 +140,7 @@ def _choose(tracer: Tracer, offers: _Offers) -> Integers:
     near = near[offers.loss_db[near] == least_db.repeat(np.diff(starts, append=len(near)))]
     first = np.flatnonzero(np.diff(offers.ue[near], prepend=-1))
     draws = uniforms(tracer.ues.keys[offers.ue[near[first]]], For.HANDOVER)
-    return near[first + (draws * np.diff(first, append=len(near))).astype(np.int64)]
+    return np.asarray(near[first + (draws * np.diff(first, append=len(near))).astype(np.int64)])
 
 
 def _blocks(sites: _Sites, ues: Dropped, copies: int) -> Iterator[slice]:

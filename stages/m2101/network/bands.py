@@ -108,7 +108,7 @@ def wanted_shares(spans: list[Span], receiver: Span, acs_db: float | None) -> Fl
     """Of the power in each span: what lies in the receiver's band, and eq. 3's blocking."""
     inside = np.array([span.overlap_mhz(receiver) / span.width_mhz for span in spans])
     # The checks refuse a missing ACS unless all of the IMT power is inside.
-    return inside + (1 - inside) * (0.0 if acs_db is None else linear(-acs_db))
+    return np.asarray(inside + (1 - inside) * (0.0 if acs_db is None else linear(-acs_db)))
 
 
 def leaked_mw(

@@ -75,7 +75,7 @@ def cross_interference_mw(plan: Plan, settings: Simulation, links: Links, oppose
         sink: Integers = rows.station.repeat(rows.size)
         source = sources[rows.ues]
         share = shares[links.part[source], links.part[sink]]
-        sink, source, share = (each[share > 0] for each in (sink, source, share))
+        sink, source, share = sink[share > 0], source[share > 0], share[share > 0]
         loss_db = _coupling_losses_db(plan, settings, links.take(sink), links.take(source))
         np.add.at(out_mw, sink, share * power_mw[source] * linear(-loss_db))
     return out_mw

@@ -51,7 +51,9 @@ class Trials(NamedTuple):
         hits, misses, risk = share * self.size, (1 - share) * self.size, 1 - self.confidence
         if self.watched_share is None:  # Clopper and Pearson
             fewer, more = betainc(misses, hits + 1, 1 - chance), betainc(hits, misses + 1, chance)
-            return np.asarray(np.where(share < chance, fewer, more) < risk / 2) & (share != chance)
+            return np.asarray(
+                np.asarray(np.where(share < chance, fewer, more) < risk / 2) & (share != chance)
+            )
         # Robbins's mixture of likelihood ratios, over a beta prior with its mean at that share.
         # By Ville's inequality it ever reaches 1/risk with a chance of at most the risk.
         prior = 1 / self.watched_share - 1

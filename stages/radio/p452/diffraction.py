@@ -29,7 +29,7 @@ def bullington_db(
     # Eq. 19 put into eq. 20, which leaves no 0/0 at grazing.
     edge = np.sqrt(0.002 * d * f / 0.2998 * from_t * from_r)
     j = knife_edge_db(np.where(from_t < 0, highest(above_m * fresnel_per_m(x, d, f)), edge))
-    return j + (1 - np.exp(-j / 6)) * (10 + 0.02 * d)
+    return np.asarray(j + (1 - np.exp(-j / 6)) * (10 + 0.02 * d))
 
 
 def _first_term_db(
@@ -56,7 +56,7 @@ def _first_term_db(
             b > 2, 17.6 * np.sqrt(high) - 5 * np.log10(high) - 8, 20 * np.log10(b + 0.1 * b**3)
         )
         total = total + np.maximum(gain, 2 + 20 * np.log10(k))
-    return -total
+    return np.asarray(-total)
 
 
 def sphere_db(

@@ -70,7 +70,7 @@ def _scatter_db(f: Floats, d: Floats, theta: Floats, n0: Floats, gains_dbi: Floa
     """Eq. 45 at 50 %, without gases."""
     by_frequency = 25 * np.log10(f) - 2.5 * np.log10(f / 2) ** 2
     coupling = 0.051 * np.exp(0.055 * gains_dbi)
-    return 190 + by_frequency + 20 * np.log10(d) + 0.573 * theta - 0.15 * n0 + coupling
+    return np.asarray(190 + by_frequency + 20 * np.log10(d) + 0.573 * theta - 0.15 * n0 + coupling)
 
 
 def _duct_end_db(
@@ -80,7 +80,9 @@ def _duct_end_db(
     psi = np.maximum(theta - 0.1 * d_l, 0)
     shielding = 20 * np.log10(1 + 0.361 * psi * np.sqrt(f * d_l)) + 0.264 * psi * np.cbrt(f)
     coupled = (omega >= 0.75) & (coast_km <= np.minimum(d_l, 5))
-    return shielding - 3 * coupled * np.exp(-0.25 * coast_km**2) * (1 + np.tanh(0.07 * (50 - h_s)))
+    return np.asarray(
+        shielding - 3 * coupled * np.exp(-0.25 * coast_km**2) * (1 + np.tanh(0.07 * (50 - h_s)))
+    )
 
 
 def _duct_db(f: Floats, d: Floats, a_e: Floats, seen: Horizons) -> Floats:
@@ -97,7 +99,7 @@ def _duct_pct(d: Floats, a_e: Floats, air: Climate, seen: Horizons, smooth: Surf
     geometry = (500 * d**2 / (a_e * (np.sqrt(smooth.h_te) + np.sqrt(smooth.h_re)) ** 2)) ** alpha
     between_km = np.minimum(d - seen.d_lt - seen.d_lr, 40)
     roughness = np.exp(-4.6e-5 * np.maximum(smooth.h_m - 10, 0) * (43 + 6 * between_km))
-    return air.beta_0 * np.minimum(geometry, 1) * roughness
+    return np.asarray(air.beta_0 * np.minimum(geometry, 1) * roughness)
 
 
 def _duct_time_db(p: Floats, d: Floats, beta: Floats) -> Floats:

@@ -151,4 +151,4 @@ def centre_latitude_deg(
     north = np.cos(tx) * np.sin(rx) - np.sin(tx) * np.cos(rx) * np.cos(east)
     bearing, arc = np.arctan2(np.cos(rx) * np.sin(east), north), length_km / (2 * 6371)
     sin = np.sin(tx) * np.cos(arc) + np.cos(tx) * np.sin(arc) * np.cos(bearing)
-    return np.degrees(np.arcsin(np.clip(sin, -1, 1)))
+    return np.asarray(np.degrees(np.arcsin(np.clip(sin, -1, 1))))

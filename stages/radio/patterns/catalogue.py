@@ -81,7 +81,7 @@ class Antenna:
     def peak_dbi(self) -> Floats:
         if "gain_dbi" in self._given:
             return self.number("gain_dbi")
-        return 20 * np.log10(self.r) + self._aperture_db
+        return np.asarray(20 * np.log10(self.r) + self._aperture_db)
 
     @property
     def half_beamwidth_deg(self) -> Floats:

@@ -43,7 +43,7 @@ def s465(phi: Floats, g_max: Floats, r: Floats) -> Floats:
 
 
 def appendix7_first_lobe_dbi(r: Floats) -> Floats:
-    return np.where(r >= 100, -1 + 15 * log10(r), -21 + 25 * log10(r))
+    return np.asarray(np.where(r >= 100, -1 + 15 * log10(r), -21 + 25 * log10(r)))
 
 
 def _appendix7_near(phi: Floats, g_max: Floats, r: Floats) -> list[Piece]:
@@ -68,7 +68,7 @@ def s580(phi: Floats, g_max: Floats, r: Floats) -> Floats:
 
 
 def appendix8_first_lobe_dbi(r: Floats) -> Floats:
-    return 2 + 15 * log10(r)
+    return np.asarray(2 + 15 * log10(r))
 
 
 def _peak_envelope(
@@ -118,7 +118,7 @@ def sa509(phi: Floats, g_max: Floats, r: Floats, many: bool) -> Floats:
 
 
 def ra1631_first_lobe_dbi(r: Floats) -> Floats:
-    return -1 + 15 * log10(r)
+    return np.asarray(-1 + 15 * log10(r))
 
 
 def ra1631(phi: Floats, g_max: Floats, r: Floats) -> Floats:

@@ -39,7 +39,8 @@ def test_json_is_one_object_and_warnings_go_to_standard_error(cli):
     printed = json.loads(out)
     assert status == 0
     assert printed["run"] == load().id
-    assert printed["result"] == load().result.to_dict("records")
+    stored = load().result.astype(object)
+    assert printed["result"] == stored.where(stored.notna(), None).to_dict("records")
     assert [step["cached"] for step in printed["steps"]] == [False] * 6
     assert f"Warning: {printed['warnings'][0]}" in error
 

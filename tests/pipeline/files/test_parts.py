@@ -92,8 +92,9 @@ def test_a_name_that_looks_like_a_pattern(read, write):
 def test_a_folder_names_the_tables_that_it_leaves_out(read, write):
     write("m/a.parquet", FRAME[:2])
     write("m/b.csv", FRAME[2:])
+    write("m/c.json", FRAME[2:])
     rows, _, [warning] = read("m")
-    assert rows == ROWS[:2] and "left out b.csv" in warning
+    assert rows == ROWS[:2] and "left out b.csv, c.json" in warning
     assert read("[m/**/*.parquet, m/**/*.csv]") == (ROWS, [], [])
 
 

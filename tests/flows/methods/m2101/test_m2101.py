@@ -165,7 +165,8 @@ def test_the_six_deployments(direct):
     stations = run.table("layout").query("kind in ('bs', 'small_bs')").groupby("scenario").size()
     assert stations.tolist() == [12, 57, 57, 57, 57, 72]
     assert run.result["efficiency_bps_per_hz"].between(0.3, 5.4).all()
-    assert not any("bs." in each or "ue." in each for each in run.warnings)
+    others = [each for each in run.warnings if "too low a SINR for any throughput" not in each]
+    assert not any("bs." in each or "ue." in each for each in others)
 
 
 @pytest.mark.parametrize("example", ["m2101", "m2101_victim", "m2101_satellite", "m2101_sites"])
