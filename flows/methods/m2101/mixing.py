@@ -9,7 +9,7 @@ from specneed.pipeline.files.yaml_files import read_yaml
 from specneed.pipeline.schema.errors import InputError, suggest
 from specneed.pipeline.schema.review import Given
 from specneed.pipeline.study.compose import package_folder
-from specneed.pipeline.study.layers import merged
+from specneed.pipeline.study.layers import flattened, merged
 from specneed.stages.m2101.checks.doubts import review_study
 from specneed.stages.m2101.external.places import members_of
 from specneed.stages.m2101.schema import settings
@@ -57,6 +57,15 @@ def review(study: Study, given: Given, edited: Collection[str]) -> Iterator[str]
         members = members_of(study)
     except InputError:
         return  # the checks report it
+    own = dict(flattened(study.model_dump()))
+    shared = sorted(key for key in given.stated if key.startswith(("external_path.", "load.")))
     for name, member in members.items():
+        theirs = dict(flattened(member.model_dump()))
+        for key in shared:
+            if theirs.get(key) != own.get(key) and f"mix.{name}.{key}" not in given.stated:
+                yield (
+                    f"{key} does not reach mix.{name}, which keeps its preset's {theirs.get(key)};"
+                    f" set mix.{name}.{key} too"
+                )
         found = review_study(study.model_copy(update=dict(member)), given, prefix=f"mix.{name}.")
         yield from (f"mix.{name}: {text}" for text in found if text not in told)

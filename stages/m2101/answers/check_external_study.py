@@ -61,13 +61,14 @@ def _criteria_doubts(s: Study, criteria: pd.DataFrame) -> Iterator[tuple[str, st
             )
         offset_mhz = abs((victim.frequency_mhz or s.band.frequency_mhz) - s.band.frequency_mhz)
         width_mhz = victim.bandwidth_mhz or s.band.bandwidth_mhz
-        adjacent = s.role == "interferer" and offset_mhz >= (width_mhz + s.band.bandwidth_mhz) / 2
-        if adjacent and limit.reference_mhz < width_mhz:
+        reaches_out = offset_mhz > abs(width_mhz - s.band.bandwidth_mhz) / 2
+        if s.role == "interferer" and reaches_out and limit.reference_mhz < width_mhz:
             yield (
                 "reference",
                 (
                     f"the criterion {limit.criterion} takes the mean density over the victim's"
-                    " band, though emission is strongest at its near edge; for that, let the"
+                    " band, or over its overlap with IMT's, though emission is strongest at"
+                    " its near edge; for that, let the"
                     " victim be one reference bandwidth there"
                 ),
             )

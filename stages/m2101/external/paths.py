@@ -28,6 +28,7 @@ from specneed.stages.radio.p452.terrain import Profile
 from specneed.stages.radio.validity import MODELS, distance_range_m
 
 _CO_SITED_M = 1.0
+_LEVEL_DEG = -1  # half of a network sees a satellite on the horizon just below the horizontal
 _BOTH_IN_CLUTTER_M = 1000.0  # P.2108's least distance for clutter at both ends
 _TEMPERATE_DEG = 45.0
 _GROUND_RAY = 100  # a draw's purpose, beyond those of the network
@@ -179,7 +180,8 @@ class Coupler:
         if options.clutter == "none":
             return nowhere, nowhere
         at_imt, at_other = happens(route.keys, For.IN_CLUTTER, options.clutter_pct), nowhere
-        outside = route.elevation_deg < 0
+        lowest_deg = _LEVEL_DEG if options.clutter == "slant_by_height" else 0
+        outside = route.elevation_deg < lowest_deg
         if options.clutter == "terrestrial":
             at_imt &= options.clutter_at != "other"
             at_other = nowhere | (options.clutter_at != "imt")
@@ -212,7 +214,7 @@ class Coupler:
                 each_db = clutter.slant_clutter_db(frequency_mhz, route.elevation_deg[rows], share)
             else:
                 heights_m = np.maximum(side.height_m[rows], 1), options.clutter_height_m
-                at_deg = route.elevation_deg[rows]
+                at_deg = np.maximum(route.elevation_deg[rows], 0)
                 each_db = clutter.slant_clutter_by_height_db(
                     frequency_mhz, at_deg, *heights_m, share
                 )

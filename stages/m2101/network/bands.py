@@ -157,11 +157,13 @@ def masked_mw(
     """What a transmitter radiates into the receiver's band: within the channel, and outside (U).
 
     A mask starts at the channel's edge. The guard bands have its first level, so that there is no
-    silent gap. `mask` has the pieces of each side.
+    silent gap. That fades as the receiver takes in the wanted power, until a co-channel one gets
+    that alone. `mask` has the pieces of each side.
     """
-    guard_mhz = receiver.overlap_mhz(channel(band)) - receiver.overlap_mhz(
-        occupied(band, scheduled)
-    )
+    blocks = occupied(band, scheduled)
+    wanted_mhz = receiver.overlap_mhz(blocks)
+    guard_mhz = receiver.overlap_mhz(channel(band)) - wanted_mhz
+    guard_mhz *= 1 - wanted_mhz / blocks.width_mhz
     each = (
         piece.power_mw(*offsets_mhz(band, receiver, side)) for side in mask for piece in mask[side]
     )

@@ -11,6 +11,7 @@ from support import COMMAND
 
 from specneed.flows import load
 from specneed.flows.cli import specneed
+from specneed.flows.cli.output import warn
 from specneed.flows.methods.registry import METHODS
 from specneed.flows.studies.opening import examples
 
@@ -25,12 +26,20 @@ def narrow(cli, monkeypatch):
     def call(*arguments):
         status, out, error = cli(*arguments)
         assert status == 0, error
-        assert [
-            line for line in (out + error).splitlines() if len(line) > 80 and " " in line.strip()
-        ] == []
+        assert [line for line in out.splitlines() if len(line) > 80 and " " in line.strip()] == []
         return out
 
     return call
+
+
+@pytest.mark.parametrize(("is_terminal", "lines"), [(True, 3), (False, 1)])
+def test_a_warning_fits_a_terminal_and_stays_one_line_in_a_log(
+    is_terminal, lines, capsys, monkeypatch
+):
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.setattr("sys.stderr.isatty", lambda: is_terminal)
+    warn(["word " * 40])
+    assert len(capsys.readouterr().err.splitlines()) == lines
 
 
 def first_paragraph(out):

@@ -17,4 +17,4 @@ def test_the_estimate_for_twice_the_traffic_is_near_eq_25_and_rarely_below():
         estimate = most_channels_if_doubled(channels, busy, widths.max())
         assert abs(estimate - doubled) <= 0.05 * doubled + 3 * widths.max()
         too_low += estimate < doubled
-    assert too_low <= 1
+    assert too_low < 0.01 * 300

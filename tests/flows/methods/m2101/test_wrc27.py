@@ -35,3 +35,20 @@ def test_a_country_has_its_stations_and_shows_each_deployments_eirp(direct):
     assert run.table("mix_equipment").query("equipment == 'small_bs'")[
         "eirp_dbm"
     ].item() == pytest.approx(61.5, abs=0.05)
+
+
+def test_a_mask_adds_nothing_for_a_victim_in_the_same_channel(direct):
+    run = direct("wrc27_hotspot_gso", "snapshots=5", "link=uplink", "ue.mask=null,nr_ue")
+    without, masked = run.result["i_over_n_db"]
+    assert masked == pytest.approx(without, abs=1e-9)
+
+
+def test_clutter_does_not_vanish_for_a_satellite_on_the_horizon(direct):
+    run = direct("wrc27_hotspot_gso", "snapshots=5", "victim.seen_at_deg=0,0.05")
+    level, just_above = run.result["i_over_n_db"]
+    assert level == pytest.approx(just_above, abs=0.5)
+
+
+def test_a_setting_that_a_further_deployment_keeps_from_its_preset_is_named(cli):
+    assert "does not reach" not in cli("check", "wrc27_country_gso")[2]
+    assert "load.pct does not reach mix." in cli("check", "wrc27_country_gso", "load.pct=50")[2]
