@@ -13,6 +13,7 @@ from specneed.stages.common.rounding import Floats, Integers
 
 _WIDE = 32  # channels; a block is no shorter
 _LONGEST_BLOCK = 128
+_VECTOR = 16  # a block of a multiple of it needs no scalar loop for a remainder
 _SPARE_STATES = 2048  # computed between two moves of the window
 _RESCALE_ABOVE = 1e250
 # Added to every state. G is at least 1, so it changes nothing, but it keeps out denormal
@@ -30,6 +31,21 @@ def _rescale(values: Floats, first: int, end: int, divisor: float) -> None:
 
 
 @compiled
+def _class(weights: Floats, widths: Integers, n: int, end: int) -> tuple[float, int]:
+    """Class n's weight and width; from `end` on, one that adds nothing."""
+    return (weights[n], widths[n]) if n < end else (0.0, widths[0])
+
+
+@compiled
+def _may_admit(sums: Floats, start: int, block: int, width: int, admitted: float) -> bool:
+    """Whether one class meets eq. 25 anywhere in a block. Without a branch, this vectorises."""
+    met = 0
+    for j in range(block):
+        met += sums[_index(start - width + j)] > admitted * sums[_index(start + j)]
+    return met > 0
+
+
+@compiled
 def _solve(
     erlangs: Floats, widths: Integers, admitted: Floats, blocking: Floats, memory: Floats
 ) -> int:
@@ -38,35 +54,41 @@ def _solve(
     wide = int(np.count_nonzero(widths >= _WIDE))
     narrow = int(np.count_nonzero(widths > 1))  # the classes wide:narrow lie between
     block = min(int(widths[wide - 1]), _LONGEST_BLOCK) if wide else _LONGEST_BLOCK
+    block -= block % _VECTOR
     unit_weight = np.sum(weights[narrow:])
-    # Two narrow classes are kept in registers; most cells have no more.
-    weight_a, width_a = (weights[wide], widths[wide]) if narrow > wide else (0.0, widest)
-    weight_b, width_b = (
-        (weights[wide + 1], widths[wide + 1]) if narrow > wide + 1 else (0.0, widest)
-    )
-    fewest = np.sum(weights * admitted)  # the channels must hold what is admitted
+    # Three narrow classes are kept in registers; most cells have no more.
+    weight_a, width_a = _class(weights, widths, wide, narrow)
+    weight_b, width_b = _class(weights, widths, wide + 1, narrow)
+    weight_c, width_c = _class(weights, widths, wide + 2, narrow)
+    fewest = max(np.sum(weights * admitted), widest)  # they must hold what is admitted, and a call
     size = widest + max(widest, _SPARE_STATES) + block
     states, sums = memory[:size], memory[size : 2 * size]
     terms, inverses = np.empty(block), np.empty(block)
     states[:widest] = sums[:widest] = 0.0
     state = total = states[widest - 1] = sums[widest - 1] = 1.0
     start, channels = widest, 1  # `channels` is the k of position `start`
+    reached = wide  # the classes before it are wider than all channels so far
     while True:
         for j in range(block):
             terms[j] = _FLOOR
             inverses[j] = 1.0 / np.float64(np.int32(channels + j))
-        for n in range(wide):
-            weight, back = weights[n], start - widths[n]
+        while reached and widths[reached - 1] < channels + block:
+            reached -= 1
+        for n in range(reached, wide, 2):
+            one, one_back = weights[n], start - widths[n]
+            two, two_width = _class(weights, widths, n + 1, wide)
             for j in range(block):
-                terms[j] += weight * states[_index(back + j)]
+                term = terms[j] + one * states[_index(one_back + j)]
+                terms[j] = term + two * states[_index(start - two_width + j)]
         done = 0
         while done < block:
             for j in range(done, block):
                 k, inverse = start + j, inverses[_index(j)]
                 term = terms[_index(j)] + weight_a * states[_index(k - width_a)]
                 term += weight_b * states[_index(k - width_b)]
-                if narrow > wide + 2:
-                    for n in range(wide + 2, narrow):
+                term += weight_c * states[_index(k - width_c)]
+                if narrow > wide + 3:
+                    for n in range(wide + 3, narrow):
                         term += weights[_index(n)] * states[_index(k - widths[_index(n)])]
                 carried = unit_weight * inverse
                 state = state * carried + term * inverse
@@ -81,7 +103,7 @@ def _solve(
                 _rescale(sums, first, start + done, total)
                 _rescale(terms, done, block, total)
                 state, total = states[start + j], sums[start + j]
-        if channels + block > fewest:
+        if channels + block > fewest and _may_admit(sums, start, block, widest, admitted[0]):
             for k in range(start, start + block):
                 for n in range(len(widths)):  # eq. 25
                     if sums[_index(k - widths[n])] <= admitted[n] * sums[_index(k)]:
