@@ -1,7 +1,8 @@
-"""Finds rows that sum others, by their names and by their figures."""
+"""Finds rows that hold others, by their names, their figures and their codes."""
 
 import re
 from collections.abc import Iterator
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,8 @@ REMEDY = "It counts twice if it sums the others: remove it, or leave it out with
 MOST_ROWS_SUMMED = 500_000
 _ADDITIVE_UNITS = ("people", "km²", "sites", "TB", "PB", "EB")
 _ROUNDING = 1e-3  # publishers round the parts and the total apart
+_CODE = re.compile(r"(?=.*\d)[A-Z\d][A-Z\d ._-]+")
+_PAIRS_BEYOND_CHANCE = 20
 
 
 def _names(table: Table) -> list[str]:
@@ -77,6 +80,37 @@ def _sums_of_next_rows(frame: pd.DataFrame, name: str, amounts: list[str]) -> di
     }
 
 
+def _kin(codes: dict[str, int]) -> Iterator[list[tuple[int, int]]]:
+    """Pairs of rows that may be a whole and its part, for each way in which codes can say so."""
+    yield [
+        (codes[code[:end]], at)
+        for code, at in codes.items()
+        for end in range(1, len(code))
+        if code[:end] in codes
+    ]
+    by_last_digit: dict[str, dict[str, int]] = {}
+    for code, at in codes.items():
+        if code[-1].isdigit():
+            by_last_digit.setdefault(code[-1], {})[code[:-1]] = at
+    for wholes, parts in permutations(by_last_digit.values(), 2):
+        yield [(wholes[stem], at) for stem, at in parts.items() if stem in wholes]
+
+
+def _nested(frame: pd.DataFrame, name: str, amounts: list[str]) -> list[tuple[int, int]]:
+    """Wholes beside only some of their parts, where no sum fits: each is larger in every amount."""
+    values = frame[amounts].to_numpy(float)
+    steps = np.diff(values, axis=0)
+    if not ((steps > 0).any() and (steps < 0).any()):
+        return []  # rows that are numbered by their size
+    labels = enumerate(frame[name].astype(str))
+    for pairs in _kin({label: at for at, label in labels if _CODE.fullmatch(label)}):
+        if len(pairs) >= _PAIRS_BEYOND_CHANCE:
+            wholes, parts = values[np.transpose(pairs)]
+            if not (parts > wholes).any() and (parts < wholes).any(1).mean() > 0.5:
+                return [(frame.index[whole], frame.index[part]) for whole, part in pairs]
+    return []
+
+
 def summing_rows(rows: Any, table: Table, given: Input) -> Iterator[Problem]:
     """A total stands before or after its parts, or is the sum of all other rows."""
     name = _names(table)[0]
@@ -96,3 +130,11 @@ def summing_rows(rows: Any, table: Table, given: Input) -> Iterator[Problem]:
         parts = f"{found[at]:,} other row{'s' * (found[at] > 1)}"
         cause = f"its figures ({', '.join(amounts)}) are the sum of {parts}{more}"
         yield given.locate(f"{cause}. {REMEDY}", int(frame[ROW][at]), name, str(frame[name][at]))
+    if not found and (pairs := _nested(frame[frame["group"] == 0], name, amounts)):
+        whole, part = pairs[0]
+        cause = (
+            f"looks like a part of {str(frame[name][whole])!r}: in all {len(pairs):,} such pairs of"
+            f" codes, the figures ({', '.join(amounts)}) of one lie within the other's. A part"
+            " counts twice: remove it, or leave it out with `where`"
+        )
+        yield given.locate(cause, int(frame[ROW][part]), name, str(frame[name][part]))
