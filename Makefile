@@ -4,13 +4,13 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 PACKAGES := flows stages pipeline conf data
 
-.PHONY: demo test lint bench mutate kills
+.PHONY: demo test lint bench mutate kills bytecode
 
 demo: .venv/installed
 	$(BIN)/specneed run poland
 	$(BIN)/specneed report last
 
-test: .venv/installed-dev
+test: .venv/installed-dev bytecode
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 lint: .venv/installed-dev | build/typing/specneed
@@ -18,7 +18,7 @@ lint: .venv/installed-dev | build/typing/specneed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy $(foreach package,$(PACKAGES),-p specneed.$(package))
 
-bench: .venv/installed
+bench: bytecode
 	$(BIN)/python benchmarks/run_all.py $(ONLY)
 
 mutate: .venv/installed-dev
@@ -26,6 +26,10 @@ mutate: .venv/installed-dev
 
 kills: .venv/installed
 	$(BIN)/python tools/kills.py $(ROUNDS)
+
+# As pip does for a wheel. Without it, PYTHONDONTWRITEBYTECODE has each process compile our source.
+bytecode: .venv/installed
+	$(BIN)/python -m compileall -q $(PACKAGES)
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv

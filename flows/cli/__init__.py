@@ -95,9 +95,11 @@ def main() -> None:
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
     # Imports and plans make many objects that last, which the default setting scans over and over.
-    gc.set_threshold(100_000, 50, 100)
+    gc.set_threshold(300_000, 50, 100)
     # A thread that returns from NumPy or Arrow would otherwise wait 5 ms for its turn.
     sys.setswitchinterval(2e-3)
+    # We spread the work over the cores ourselves; these threads would only spin beside ours.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         status = invoke(sys.argv[1:])
     except Exception:

@@ -216,11 +216,7 @@ class _Work:
         slices = {index: {} if finer else {cases[index].labels: nothing} for index in self.notes}
         for (index, *own), start, count in spans:
             # The case's key decides its rows too, but changes more often.
-            content = (
-                cases[index].key.encode()
-                if words is None
-                else words[start : start + count].tobytes()
-            )
+            content = cases[index].key.encode() if words is None else words[start : start + count]
             digest = digest_bytes(content)
             slices[index][(*cases[index].labels, *own)] = Slice(
                 digest, (Piece(path, start, count),)

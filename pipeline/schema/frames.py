@@ -77,9 +77,13 @@ def to_array(values: "pd.Series[Any]", column: Column) -> Any:
 def repeat_labels(labels: Sequence[Any], counts: npt.ArrayLike) -> Any:
     """An array with each label `counts` times; text becomes a dictionary."""
     array = pa.array(labels) if len(labels) else pa.array([], pa.string())
-    if pa.types.is_string(array.type):
-        array = array.dictionary_encode()
-    return array.take(np.repeat(np.arange(len(labels)), np.asarray(counts, dtype=np.int64)))
+    counts = np.asarray(counts, dtype=np.int64)
+    if array.null_count or not pa.types.is_string(array.type):
+        repeated = array.take(np.repeat(np.arange(len(labels)), counts))
+        return repeated.dictionary_encode() if pa.types.is_string(array.type) else repeated
+    coded = array.dictionary_encode()
+    indices = np.repeat(coded.indices.to_numpy(), counts)
+    return pa.DictionaryArray.from_arrays(indices, coded.dictionary, safe=False)
 
 
 def with_plain_text(rows: Any) -> Any:

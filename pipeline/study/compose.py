@@ -24,6 +24,9 @@ def _compose_settings(layers: Sequence[Layer]) -> Any:
     `hydra.compose` works on global state, which the program that calls us may be using. These are
     the steps that it takes, on a store of our own.
     """
+    layers = [layer for layer in layers if layer.settings]
+    if len(layers) < 2:  # nothing to compose, and Hydra takes a sixth of a cached run to import
+        return dict(layers[0].settings) if layers else {}
     from hydra._internal.config_loader_impl import ConfigLoaderImpl
     from hydra._internal.config_search_path_impl import ConfigSearchPathImpl
     from hydra._internal.core_plugins.structured_config_source import StructuredConfigSource

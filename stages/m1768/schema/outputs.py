@@ -94,6 +94,7 @@ DISTRIBUTION = Table(
     "distribution",
     "Where each category's traffic goes (eq. 9-14)",
     (*_GROUP, RATG, LAYER, *_in("%", share_pct=("Share", "ξ", "ξ"))),
+    final=True,
 )
 TRAFFIC = Table(
     "traffic",
@@ -121,6 +122,7 @@ OFFLOADED = Table(
         *_in("kbit/s/km²", unicast_kbps_per_km2=("Unicast", "Unicast")),
         *_in("kbit/s", multicast_kbps=("Multicast", "Multicast, in each cell")),
     ),
+    final=True,
 )
 UNSERVED = Table(
     "unserved",
@@ -177,6 +179,7 @@ REQUIREMENTS = Table(
             ),
         ),
     ),
+    final=True,
 )
 CAPACITY = Table(
     "capacity",
