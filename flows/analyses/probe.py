@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -68,10 +68,6 @@ def _rows(members: Sequence[Member], name: str) -> list[list[dict[str, Any]]]:
     slices = (each for data in outputs for each in data.slices.values())
     rows = iter(with_plain_text(read_slices(slices, outputs[0].table.schema)).to_pylist())
     return [list(islice(rows, data.rows)) for data in outputs]
-
-
-def _frame(member: Member, name: str) -> pd.DataFrame:
-    return pd.DataFrame(_rows([member], name)[0], columns=list(member.tables[name].table.by_name))
 
 
 class Probe:
@@ -189,18 +185,8 @@ class Probe:
                 step |= {name: before[name] + step[name] for name in counts}
                 step["cached"] &= before["cached"]
             self.steps[step["name"]] = step
-        refine, refined = self.study.method.refine, {}
-        for member in computation.succeeded:
-            own = member.scenario
-            if refine and (more := refine(own.settings, partial(_frame, member))) and more.changes:
-                refined[member] = replace(
-                    own, settings=own.settings.model_copy(update=more.changes)
-                )
-        if not refined:
-            return computation
-        return self._compute(
-            self.base.varied([refined.get(m, m.scenario) for m in computation.members])
-        )
+        refined = computation.refined()
+        return self._compute(self.base.varied(refined)) if refined else computation
 
     def _outcomes(self, computation: Computation) -> Iterator[Outcome]:
         members, failures = computation.succeeded, computation.failures()

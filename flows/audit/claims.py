@@ -35,7 +35,8 @@ def _of_scenarios(record: Mapping[str, Any], study: Study) -> Iterator[str]:
         same_keys = swept.keys() == record["scenarios"][0]["swept"].keys()
         if not same_keys or not f" {scenario.name}".endswith(named):
             yield f"the swept values of {scenario.name} are not those in its name"
-        for key, value in {**fixed, **swept}.items():
+        refined = stated.get("refined", {}) if study.method.refine else {}
+        for key, value in {**fixed, **swept, **refined}.items():
             if not _has(study, scenario, key, value):
                 yield f"scenario {scenario.name} was not computed with {key}={as_text(value)}"
 

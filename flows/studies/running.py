@@ -8,20 +8,15 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from specneed.flows.studies import StudyLike
 from specneed.flows.studies.opening import load_study
-from specneed.pipeline.cache.slices import Sliced, read_slices
 from specneed.pipeline.cache.store import Store
 from specneed.pipeline.compute.computation import Computation, refuse_failed
-from specneed.pipeline.compute.runner import Member
 from specneed.pipeline.inputs.cores import Cores, usable_cores
 from specneed.pipeline.orchestration.engine import Engine
 from specneed.pipeline.runs.stored import Run
 from specneed.pipeline.runs.writer import add_outputs, describe, drafting_run
 from specneed.pipeline.schema.errors import SweepError
-from specneed.pipeline.schema.frames import to_frame
 from specneed.pipeline.study.scenarios import Study
 
 
@@ -41,24 +36,9 @@ def run_study(
     return run_loaded(load_study(study, overrides, frames), engine)
 
 
-def _read(member: Member, table: str) -> pd.DataFrame:
-    data = member.tables[table]
-    assert isinstance(data, Sliced)
-    return to_frame(read_slices(data.slices.values(), data.table.schema), data.table)
-
-
 def _refined(done: Computation, engine: Engine) -> Computation | None:
-    """The next round, if the method wants a surer answer for any scenario."""
-    study, changed = done.study, {}
-    for member in done.succeeded:
-        scenario, refine = member.scenario, study.method.refine
-        if refinement := refine and refine(scenario.settings, partial(_read, member)):
-            engine.progress.say(": ".join(filter(None, [member.label, refinement.progress])))
-            if refinement.changes:
-                settings = scenario.settings.model_copy(update=refinement.changes)
-                changed[scenario] = replace(scenario, settings=settings)
-    scenarios = tuple(changed.get(each, each) for each in study.scenarios)
-    return engine.checked(replace(study, scenarios=scenarios)) if changed else None
+    scenarios = done.refined(engine.progress.say)
+    return engine.checked(replace(done.study, scenarios=scenarios)) if scenarios else None
 
 
 def _store(done: Computation, engine: Engine, started: float) -> Run:

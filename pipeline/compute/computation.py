@@ -1,10 +1,14 @@
 """A study from its checked inputs to its computed tables."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import pandas as pd
+
+from specneed.pipeline.cache.slices import Sliced, read_slices
 from specneed.pipeline.cache.store import Store
 from specneed.pipeline.compute.executors import without_dask
 from specneed.pipeline.compute.messages import Note, condense_notes, condense_problems
@@ -13,6 +17,7 @@ from specneed.pipeline.compute.runner import Member, Runner
 from specneed.pipeline.inputs.cores import Cores
 from specneed.pipeline.inputs.loading import Loader
 from specneed.pipeline.schema.errors import InputError, OperationError
+from specneed.pipeline.schema.frames import to_frame
 from specneed.pipeline.study.scenarios import Scenario, Study
 
 
@@ -23,6 +28,12 @@ def refuse_failed(members: Sequence[Member]) -> None:
             raise OperationError(member.error)
     if problems := condense_problems(each for member in members for each in member.problems):
         raise InputError(problems)
+
+
+def _read(member: Member, table: str) -> pd.DataFrame:
+    data = member.tables[table]
+    assert isinstance(data, Sliced)
+    return to_frame(read_slices(data.slices.values(), data.table.schema), data.table)
 
 
 class Computation:
@@ -68,6 +79,18 @@ class Computation:
             problems = other.loader.problems_of(member.scenario)
             member.problems += [(member.label, "", problem) for problem in problems]
         return other
+
+    def refined(self, say: Callable[[str], object] = str) -> tuple[Scenario, ...]:
+        """The next round's scenarios, if the method wants a surer answer for any of them."""
+        refine, changed = self.study.method.refine, {}
+        for member in self.succeeded:
+            own = member.scenario
+            if more := refine and refine(own.settings, partial(_read, member)):
+                say(": ".join(filter(None, [member.label, more.progress])))
+                if more.changes:
+                    settings = own.settings.model_copy(update=more.changes)
+                    changed[member] = replace(own, settings=settings, refined=more.changes)
+        return tuple(changed.get(each, each.scenario) for each in self.members) if changed else ()
 
     @property
     def succeeded(self) -> list[Member]:

@@ -35,7 +35,9 @@ _COMPUTED_RUN = {
     "study_sha256": str,
     "corrections?": [str],
     "headline": {"value": str, "unrounded": str, "across": str, "where": {"*": str}},
-    "scenarios": [{"name": str, "swept": dict, "groups": dict, "failure": str | None}],
+    "scenarios": [
+        {"name": str, "swept": dict, "groups": dict, "failure": str | None, "refined?": dict}
+    ],
 }
 
 

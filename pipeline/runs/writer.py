@@ -142,6 +142,7 @@ def describe(draft: RunDraft, done: Computation, extra: Mapping[str, Any]) -> No
                 "swept": each.swept,
                 "groups": each.groups,
                 "failure": failures.get(each.name),
+                **({"refined": dict(each.refined)} if each.refined else {}),
             }
             for each in study.scenarios
         ],

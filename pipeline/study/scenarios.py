@@ -56,6 +56,7 @@ class Scenario:
     written: Mapping[str, Any] = field(default_factory=dict)  # the settings, before validation
     stated: frozenset[str] = frozenset()  # the settings that the user wrote
     copied_defaults: frozenset[str] = frozenset()  # the user's tables that equal a default
+    refined: Mapping[str, Any] = field(default_factory=dict)  # what the method went on to
 
     @cached_property
     def plain_settings(self) -> dict[str, Any]:

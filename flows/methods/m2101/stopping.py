@@ -14,9 +14,9 @@ def _progress(row: pd.Series) -> str:
     name, words = (
         ("throughput_loss", "of the throughput is lost") if is_mean else ("exceedance", "exceed")
     )
-    value, low, high = (row[f"{name}{end}_pct"] for end in ("", "_low", "_high"))
+    value, low, high = (float(f"{row[f'{name}{end}_pct']:.2g}") for end in ("", "_low", "_high"))
     return (
-        f"{row['snapshots']:,} snapshots: {value:.2g} % {words} ({low:.2g} to {high:.2g} %),"
+        f"{row['snapshots']:,} snapshots: {value:g} % {words} ({low:g} to {high:g} %),"
         f" {row['verdict']}"
     )
 
