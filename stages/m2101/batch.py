@@ -188,7 +188,9 @@ class _Samples:
 def simulate_batch(settings: Simulation, batches: pd.DataFrame, **frames: pd.DataFrame) -> Frames:
     tallies, users, plan = Tallies(), settings.users, plan_scene(settings, frames)
     exposure = Exposure(
-        settings, plan, tallies, frames["path_losses"], frames, partial(plan_scene, tables=frames)
+        *(settings, plan, tallies, frames["path_losses"], frames),
+        plan_for=partial(plan_scene, tables=frames),
+        references_mhz=frames["references"]["reference_mhz"],
     )
     samples = _Samples(_Context(settings, plan, exposure, tallies, frames["throughputs"]))
     each = max(settings.scheduled) * (

@@ -5,7 +5,7 @@ import pandas as pd
 from specneed.pipeline.schema.method import ALL, Frames, Step
 from specneed.stages.m2101.schema import tables
 from specneed.stages.m2101.schema.cases import each_case
-from specneed.stages.m2101.schema.external_tables import FOR_SNAPSHOTS
+from specneed.stages.m2101.schema.external_tables import FOR_SNAPSHOTS, REFERENCES
 from specneed.stages.m2101.schema.settings import Simulation
 
 
@@ -21,7 +21,9 @@ SIMULATE_SNAPSHOTS = Step(
         "batches": ALL,
         **{table.name: ALL for table in tables.NETWORK_INPUTS},
         **FOR_SNAPSHOTS,
+        REFERENCES.name: ALL,
     },
+    if_made=(REFERENCES,),
     outputs=tables.SIMULATED,
     per=("batch",),
     settings=Simulation,

@@ -11,6 +11,7 @@ from specneed.stages.m2101.answers.assess_protection import ASSESS_PROTECTION
 from specneed.stages.m2101.answers.check_external_study import CHECK_EXTERNAL_STUDY
 from specneed.stages.m2101.answers.collect_distributions import COLLECT_DISTRIBUTIONS
 from specneed.stages.m2101.answers.draw_up_budgets import DRAW_UP_BUDGETS
+from specneed.stages.m2101.answers.list_references import LIST_REFERENCES
 from specneed.stages.m2101.answers.merge_histograms import MERGE_HISTOGRAMS
 from specneed.stages.m2101.answers.sum_interference import SUM_INTERFERENCE
 from specneed.stages.m2101.average_efficiency import AVERAGE_EFFICIENCY
@@ -28,6 +29,7 @@ CHECKS = (CHECK_STUDY,)
 # These three are all that another method needs for a spectral efficiency.
 EFFICIENCY_STEPS = (PLAN_BATCHES, SIMULATE_SNAPSHOTS, AVERAGE_EFFICIENCY)
 STEPS = (
+    LIST_REFERENCES,
     *EFFICIENCY_STEPS,
     SUM_INTERFERENCE,
     MERGE_HISTOGRAMS,

@@ -11,7 +11,7 @@ from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
 from specneed.stages.common.joins import floats
 from specneed.stages.common.rounding import NOISE, ratio
 from specneed.stages.m2101.answers import criteria, samples
-from specneed.stages.m2101.answers.criteria import MEAN_LOSS, OUTAGE, POWER, Limit
+from specneed.stages.m2101.answers.criteria import MEAN_LOSS, OUTAGE, POWER, Judgement, Limit
 from specneed.stages.m2101.network.bands import sub_bands
 from specneed.stages.m2101.schema.cases import each_case, no_rows, notes_of
 from specneed.stages.m2101.schema.external_results import (
@@ -45,36 +45,40 @@ def _columns(name: str, suffix: str, found: Estimate) -> Row:
     return dict(zip((name + suffix, *ends_of(name, suffix)), finite(np.array(found)), strict=True))
 
 
-def _offset_db(settings: Assessment, limit: Limit, tables: Frames) -> float:
-    """From a victim's I/N, or from a link's interference, to the power in a reference bandwidth."""
+def _offset_db(settings: Assessment, limit: Limit) -> float:
+    """From a link's interference to the power in a reference bandwidth."""
     if limit.quantity != POWER:
         return 0.0
-    noise_dbm, width_mhz = 0.0, sub_bands(settings.band, settings.users.scheduled)[0].width_mhz
-    if settings.role == "victim":
-        return 10 * math.log10(limit.reference_mhz / width_mhz)
-    noise_dbm, width_mhz = tables["victim_summary"][["noise_dbm", "occupied_mhz"]].iloc[0]
-    return float(noise_dbm + 10 * math.log10(min(limit.reference_mhz / width_mhz, 1)))
+    width_mhz = sub_bands(settings.band, settings.users.scheduled)[0].width_mhz
+    return 10 * math.log10(limit.reference_mhz / width_mhz)
+
+
+def _at_victim(limit: Limit, trials: Trials, tables: Frames) -> tuple[Judgement, Estimate, float]:
+    """With the I/N that the allowed share exceeds, and how far the limited figure lies above it."""
+    as_i_over_n = criteria.judge_levels(limit, samples.at_victim(tables, "i_over_n_db", trials), 0)
+    if limit.quantity != POWER:
+        return as_i_over_n, as_i_over_n.value, 0.0
+    sample = samples.in_reference(tables, limit.reference_mhz, trials)
+    found = criteria.judge_levels(limit, sample, 0)
+    offset_db = found.value.value - as_i_over_n.value.value
+    if not math.isfinite(offset_db):  # there is no power at that share
+        offset_db = tables["victim_summary"]["noise_dbm"].item()
+    return found, as_i_over_n.value, offset_db
 
 
 def _judge(settings: Assessment, limit: Limit, tables: Frames) -> Row:
-    offset_db, as_i_over_n = _offset_db(settings, limit, tables), {}
-    if limit.quantity == MEAN_LOSS:
-        trials = settings.trials(limit.limit)
-        found = criteria.judge_mean_loss(
-            limit, criteria.throughput_loss_pct(tables["throughput_samples"], trials)
-        )
+    offset_db, i_over_n = _offset_db(settings, limit), None
+    trials = settings.trials(limit.limit if limit.quantity == MEAN_LOSS else limit.allowed_pct)
+    if settings.role == "interferer":
+        found, i_over_n, offset_db = _at_victim(limit, trials, tables)
+    elif limit.quantity == MEAN_LOSS:
+        loss_pct = criteria.throughput_loss_pct(tables["throughput_samples"], trials)
+        found = criteria.judge_mean_loss(limit, loss_pct)
     else:
-        trials, name = settings.trials(limit.allowed_pct), criteria.OF_LINKS[limit.quantity]
-        sample = (
-            samples.at_victim(tables, "i_over_n_db", trials)
-            if settings.role == "interferer"
-            else samples.of_links(tables["histograms"], LINK_PREFIXES[settings.link] + name, trials)
-        )
+        name = LINK_PREFIXES[settings.link] + criteria.OF_LINKS[limit.quantity]
+        sample = samples.of_links(tables["histograms"], name, trials)
         found = criteria.judge_levels(limit, sample, offset_db)
-    if settings.role == "interferer" or limit.quantity == "i_over_n_db":
-        as_i_over_n = _columns(
-            "i_over_n", "_db", Estimate(*(each - offset_db for each in found.value))
-        )
+        i_over_n = found.value if limit.quantity == "i_over_n_db" else None
     return {
         **limit._asdict(),
         **_columns("value", "", found.value),
@@ -83,7 +87,7 @@ def _judge(settings: Assessment, limit: Limit, tables: Frames) -> Row:
         **_columns("margin", "_db", found.margin_db),
         **_columns("exceedance", "_pct", found.exceedance_pct),
         "verdict": found.verdict,
-        **as_i_over_n,
+        **(_columns("i_over_n", "_db", i_over_n) if i_over_n else {}),
     }
 
 
@@ -91,7 +95,7 @@ def _by_station(settings: Assessment, limit: Limit, tables: Frames) -> pd.DataFr
     histograms = tables["external_histograms"]
     columns = ["links", "alone_bps_per_hz", "lost_bps_per_hz"]
     totals = tables["station_totals"].groupby("station")[columns].sum()
-    breaking = criteria.beyond(limit, histograms, _offset_db(settings, limit, tables))
+    breaking = criteria.beyond(limit, histograms, _offset_db(settings, limit))
     hits = pd.Series(breaking).groupby(histograms["station"].to_numpy()).sum()
     lost = ratio(floats(totals, "lost_bps_per_hz"), floats(totals, "alone_bps_per_hz"))
     return (
@@ -208,7 +212,7 @@ def assess_protection(settings: Assessment, **tables: pd.DataFrame) -> Frames:
     return each_case(_assess, settings, **tables)
 
 
-_OF_VICTIM = ("victim_samples", "victim_summary")
+_OF_VICTIM = ("victim_samples", "victim_summary", "reference_samples")
 _OF_IMT = ("efficiency", "throughput_samples", "station_totals", "external_histograms")
 ASSESS_PROTECTION = Step(
     assess_protection,

@@ -36,7 +36,7 @@ def _criteria_faults(s: Study, criteria: pd.DataFrame) -> Iterator[Problem]:
 
 
 def _criteria_doubts(s: Study, criteria: pd.DataFrame) -> Iterator[tuple[str, str]]:
-    path, victim, most = s.external_path, s.victim, s.stopping.most_snapshots
+    path, most = s.external_path, s.stopping.most_snapshots
     if s.role == "alone":
         yield from [("unused_input", "no effect, since role is alone: the table criteria")] * bool(
             len(criteria)
@@ -57,19 +57,6 @@ def _criteria_doubts(s: Study, criteria: pd.DataFrame) -> Iterator[tuple[str, st
                     f"a criterion of {limit.allowed_pct:g} % is judged with P.452's loss for"
                     f" {fixed_pct:g} % of the time, which leaves out the rarer ducting; lower"
                     " external_path.time_pct, or set external_path.time=random"
-                ),
-            )
-        offset_mhz = abs((victim.frequency_mhz or s.band.frequency_mhz) - s.band.frequency_mhz)
-        width_mhz = victim.bandwidth_mhz or s.band.bandwidth_mhz
-        reaches_out = offset_mhz > abs(width_mhz - s.band.bandwidth_mhz) / 2
-        if s.role == "interferer" and reaches_out and limit.reference_mhz < width_mhz:
-            yield (
-                "reference",
-                (
-                    f"the criterion {limit.criterion} takes the mean density over the victim's"
-                    " band, or over its overlap with IMT's, though emission is strongest at"
-                    " its near edge; for that, let the"
-                    " victim be one reference bandwidth there"
                 ),
             )
 

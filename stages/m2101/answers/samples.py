@@ -25,3 +25,15 @@ def at_victim(tables: Frames, column: str, trials: Trials) -> Sample:
     error_db = summary["mean_error_dbm"] - summary["noise_dbm"] * (column == "i_over_n_db")
     error = float(linear(restored(error_db))) if summary["shares_error"] else 0.0
     return of_snapshots(tables["victim_samples"], column, own)._replace(shared_error=error)
+
+
+def in_reference(tables: Frames, reference_mhz: float, trials: Trials) -> Sample:
+    """The power in a reference bandwidth. Its mean is taken to be as sure as the whole band's."""
+    rows, whole = tables["reference_samples"], at_victim(tables, "interference_dbm", trials)
+    rows = rows[rows["reference_mhz"] == reference_mhz]
+    own_mw, whole_mw = (
+        linear(restored(floats(each, "interference_dbm"))).sum()
+        for each in (rows, tables["victim_samples"])
+    )
+    error = whole.shared_error * own_mw / whole_mw if whole_mw else 0.0
+    return of_snapshots(rows, "interference_dbm", whole.trials)._replace(shared_error=error)

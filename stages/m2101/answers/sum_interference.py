@@ -1,7 +1,7 @@
 """Section 7: the aggregate interference of all places and deployments, and I/N."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,29 +10,29 @@ import pandas as pd
 from specneed.pipeline.schema.errors import InputError
 from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
 from specneed.stages.common.joins import codes, floats
-from specneed.stages.common.rounding import Floats
+from specneed.stages.common.rounding import Floats, Integers
 from specneed.stages.m2101.external import places
-from specneed.stages.m2101.network.bands import occupied, span_of
-from specneed.stages.m2101.schema.cases import each_case, no_rows, notes_of
+from specneed.stages.m2101.network.bands import span_of
+from specneed.stages.m2101.schema.cases import each_case, frame_of, no_rows, notes_of
 from specneed.stages.m2101.schema.external_results import (
     CONTRIBUTIONS,
+    REFERENCE_SAMPLES,
     VICTIM_SAMPLES,
     VICTIM_SUMMARY,
 )
 from specneed.stages.m2101.schema.external_settings import Surroundings
 from specneed.stages.m2101.schema.external_tables import MAIN
-from specneed.stages.m2101.schema.settings import Band, Role, Seed, Users
+from specneed.stages.m2101.schema.settings import Band, Role, Seed
 from specneed.stages.radio.decibels import decibels, linear, noise_mw, restored, stored
 
 _SNAPSHOTS_PER_NETWORK = 10  # with fewer, the sample's own error is over a third of the spread
 _MOST_ERROR = 0.12  # of an area's mean: half a decibel
 _MOST_DRAWS = 1e11
-_OUTPUTS = (VICTIM_SAMPLES, VICTIM_SUMMARY, CONTRIBUTIONS)
+_OUTPUTS = (VICTIM_SAMPLES, VICTIM_SUMMARY, REFERENCE_SAMPLES, CONTRIBUTIONS)
 
 
 class Summation(Seed, Role, Surroundings):
     band: Band
-    users: Users
 
 
 class _Pools(NamedTuple):
@@ -101,6 +101,33 @@ def aggregate_mw(
     return total_mw
 
 
+def _total_mw(pools: Iterable[_Pools], held: int, seed: int) -> Floats:
+    """The draws depend on no power, so every part of the victim's band sums the same snapshots."""
+    random = np.random.default_rng(seed)
+    each_mw = [aggregate_mw(each.each_mw, each.copies, held, random) for each in pools]
+    return np.asarray(np.sum(each_mw, axis=0))
+
+
+def _reference_samples(
+    settings: Summation, deployments: list[str], held: int, tables: Frames
+) -> Iterator[dict[str, Floats | Integers]]:
+    """In each snapshot, the window that takes most."""
+    for width_mhz, rows in tables["window_samples"].groupby("reference_mhz"):
+        each_mw = []
+        for _, own in rows.groupby("centre_mhz"):
+            pools = (
+                _pools(settings, name, own[own["deployment"] == name], tables)
+                for name in deployments
+            )
+            each_mw.append(_total_mw(pools, held, settings.seed))
+        most_mw = np.max(each_mw, axis=0)
+        yield {
+            "reference_mhz": np.full(len(most_mw), width_mhz),
+            "snapshot": np.arange(len(most_mw)),
+            "interference_dbm": stored(decibels(most_mw)),
+        }
+
+
 def _contributions(pools: dict[str, _Pools]) -> pd.DataFrame:
     rows = pd.concat(
         pd.DataFrame(
@@ -164,16 +191,13 @@ def _sum(settings: Summation, **tables: pd.DataFrame) -> Frames:
         raise InputError(f"{networks:,.0f} networks x {count:,} snapshots are {limit}")
     has_tiles = len(places.tiles_of(settings.area, tables)) > 0
     is_held = places.has_places(settings.area, tables) and places.shares_a_state(settings)
-    held, random = places.HELD_SNAPSHOTS if is_held else count, np.random.default_rng(settings.seed)
-    total_mw = np.sum(
-        [aggregate_mw(each.each_mw, each.copies, held, random) for each in pools.values()], axis=0
-    )
+    held = places.HELD_SNAPSHOTS if is_held else count
+    total_mw = _total_mw(pools.values(), held, settings.seed)
     weighted_mw = np.sum([each.copies @ each.each_mw for each in pools.values()], axis=0)
     error_mw = weighted_mw.std() / np.sqrt(max(count - 1, 1))
 
     victim = settings.victim
     own = span_of(victim.frequency_mhz, victim.bandwidth_mhz, settings.band)
-    shared_mhz = own.overlap_mhz(occupied(settings.band, settings.users.scheduled))
     noise_dbm = float(decibels(noise_mw(victim.noise_temperature_k, own.width_mhz)))
     level_dbm, (mean_dbm, error_dbm) = (
         stored(decibels(total_mw)),
@@ -188,12 +212,14 @@ def _sum(settings: Summation, **tables: pd.DataFrame) -> Frames:
         "trials": math.ceil(count / held) if is_held else count,
         "shares_error": not is_held
         and any(np.ceil(each.copies).sum() > 1 for each in pools.values()),
-        "occupied_mhz": shared_mhz if shared_mhz and victim.fdr_db is None else own.width_mhz,
     }
     columns = {"interference_dbm": level_dbm, "i_over_n_db": level_dbm - noise_dbm}
     return {
         "victim_samples": pd.DataFrame({"snapshot": np.arange(count), **columns}),
         "victim_summary": pd.DataFrame([summary]),
+        "reference_samples": frame_of(
+            REFERENCE_SAMPLES, _reference_samples(settings, list(pools), held, tables)
+        ),
         "contributions": parts,
         NOTES: notes_of(_doubts(summary, count, has_tiles)),
     }
@@ -206,7 +232,8 @@ def sum_interference(settings: Summation, **tables: pd.DataFrame) -> Frames:
 SUM_INTERFERENCE = Step(
     sum_interference,
     inputs={
-        **dict.fromkeys(("segment_samples", "mix_samples", "tiles", "rollout"), ALL),
+        **dict.fromkeys(("segment_samples", "mix_samples", "window_samples"), ALL),
+        **dict.fromkeys(("tiles", "rollout"), ALL),
         "segments": ("copies",),
     },
     outputs=_OUTPUTS,

@@ -1,6 +1,6 @@
 """All that passes between a batch's links and the other system."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from specneed.stages.common.joins import labelled
 from specneed.stages.common.rounding import Floats, Integers
 from specneed.stages.m2101.external import others, places
 from specneed.stages.m2101.external.paths import Coupler, Route, Scene
-from specneed.stages.m2101.network import ends
+from specneed.stages.m2101.network import bands, ends
 from specneed.stages.m2101.network.deployment import Plan
 from specneed.stages.m2101.network.serving import Links, serve
 from specneed.stages.m2101.network.streams import snapshot_keys
@@ -41,6 +41,7 @@ class Exposure:
         path_losses: pd.DataFrame,
         tables: Frames,
         plan_for: Callable[[Simulation], Plan] | None = None,
+        references_mhz: Iterable[float] = (),
     ) -> None:
         self._settings, self._centre = settings, plan.centre
         self._stations = others.describe_others(settings, tables)
@@ -58,6 +59,9 @@ class Exposure:
             self._places = [*places.places_of(settings.area, tables, self._centre).itertuples()]
         self.places = len(self._places)
         self._held = places.HELD_SNAPSHOTS if self.places and places.shares_a_state(settings) else 1
+        victim, band = settings.victim, settings.band
+        whole = bands.span_of(victim.frequency_mhz, victim.bandwidth_mhz, band)
+        self._windows = [at for each in references_mhz for at in bands.windows(band, whole, each)]
         self._parts: dict[str, list[dict[str, Any]]] = {t.name: [] for t in EXTERNAL_SAMPLES}
 
     def _scene(self, station: others.Description, index: int, keys: Keys) -> Scene:
@@ -82,7 +86,7 @@ class Exposure:
     def to_victim(self, links: Links, snapshots: Integers, network: str = MAIN) -> Iterator[Path]:
         """For each place, and each direction that is on the air."""
         settings, plan = self._networks[network]
-        flows = ends.emitted(plan, settings, links)
+        flows = ends.emitted(plan, settings, links, self._windows)
         for name, scene in self._victim_scenes(links, snapshots):
             for flow in flows:
                 yield name, self._couplers[network, VICTIM], flow, scene
@@ -114,20 +118,26 @@ class Exposure:
                     ends.bs_side(self._networks[MAIN][1], links) if flow.side.is_ue else flow.side
                 )
                 self._record_gains(side, coupler.route(side, scene) if flow.side.is_ue else route)
-            each_mw = coupler.carried_mw(flow, scene, route)
-            sums_mw = np.bincount(flow.side.snapshot, each_mw, count).astype(float)
+            each_mw = np.atleast_2d(coupler.carried_mw(flow, scene, route))
+            sums_mw = np.array([np.bincount(flow.side.snapshot, row, count) for row in each_mw])
             total_mw[name] = total_mw.get(name, 0.0) + sums_mw
-            by_link_mw += each_mw
+            by_link_mw += each_mw[0]
         rows, place = np.indices((count, len(total_mw))).reshape(2, -1)
-        self._parts["segment_samples" if network == MAIN else "mix_samples"].append(
-            {
-                "deployment": np.full(len(rows), list(self._networks).index(network)),
-                "snapshot": snapshots[rows],
-                "segment": place,
-                "interference_dbm": stored(decibels(np.transpose([*total_mw.values()]).ravel())),
-                "stations": np.bincount(links.deployed.cells.snapshot, minlength=count)[rows],
-            }
+        columns = {
+            "deployment": np.full(len(rows), list(self._networks).index(network)),
+            "snapshot": snapshots[rows],
+            "segment": place,
+            "stations": np.bincount(links.deployed.cells.snapshot, minlength=count)[rows],
+        }
+        whole, *in_windows = (
+            columns | {"interference_dbm": stored(decibels(each_mw.ravel()))}
+            for each_mw in np.stack([*total_mw.values()], axis=-1)
         )
+        self._parts["segment_samples" if network == MAIN else "mix_samples"].append(whole)
+        for at, own in zip(self._windows, in_windows, strict=True):
+            labels = {"reference_mhz": at.width_mhz, "centre_mhz": at.centre_mhz}
+            own |= {name: np.full(len(rows), each, np.float64) for name, each in labels.items()}
+            self._parts["window_samples"].append(own)
         return by_link_mw
 
     def _distribute(self, quantity: str, station: Integers, values: Floats) -> None:

@@ -282,4 +282,4 @@ class Coupler:
     def carried_mw(self, flow: Flow, scene: Scene, route: Route) -> Floats:
         """The flow's power over CL_External."""
         budgets = self.budgets(flow, scene, route)
-        return sum((each.carried_mw for each in budgets), np.zeros(len(flow.side.keys)))
+        return sum((each.carried_mw for each in budgets), np.zeros(flow.in_channel_mw.shape))

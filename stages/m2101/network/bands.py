@@ -104,11 +104,28 @@ def unwanted_mhz(receiver: Span, wanted: Span, domain: Span) -> tuple[float, flo
     return near_mhz if near_mhz > NOISE * receiver.width_mhz else 0.0, far_mhz
 
 
-def wanted_shares(spans: list[Span], receiver: Span, acs_db: float | None) -> Floats:
-    """Of the power in each span: what lies in the receiver's band, and eq. 3's blocking."""
+def windows(band: Band, receiver: Span, width_mhz: float) -> list[Span]:
+    """Where in a receiver's band a reference bandwidth may take most: as near as it can get to the
+    middle of the channel, and to the first megahertz beyond each of its edges."""
+    play_mhz, beside_mhz = receiver.width_mhz - width_mhz, band.bandwidth_mhz + width_mhz
+    ends_mhz = receiver.centre_mhz - play_mhz / 2, receiver.centre_mhz + play_mhz / 2
+    centres_mhz = np.clip(band.frequency_mhz + np.array([-0.5, 0, 0.5]) * beside_mhz, *ends_mhz)
+    return [Span(float(each), width_mhz) for each in np.unique(centres_mhz)]
+
+
+def wanted_shares(
+    spans: list[Span], receiver: Span, acs_db: float | None, blocks: Span, window: Span
+) -> Floats:
+    """Of the power in each span: what lies in the receiver's band, and eq. 3's blocking.
+
+    A window in that band takes its part of each. The former is spread evenly over the overlap
+    with the resource blocks, and the latter, like noise, over the whole band.
+    """
     inside = np.array([span.overlap_mhz(receiver) / span.width_mhz for span in spans])
     # The checks refuse a missing ACS unless all of the IMT power is inside.
-    return np.asarray(inside + (1 - inside) * (0.0 if acs_db is None else linear(-acs_db)))
+    blocking = (1 - inside) * (0.0 if acs_db is None else linear(-acs_db))
+    of_overlap = window.overlap_mhz(blocks) / (receiver.overlap_mhz(blocks) or math.inf)
+    return np.asarray(inside * of_overlap + blocking * (window.width_mhz / receiver.width_mhz))
 
 
 def leaked_mw(
@@ -157,13 +174,11 @@ def masked_mw(
     """What a transmitter radiates into the receiver's band: within the channel, and outside (U).
 
     A mask starts at the channel's edge. The guard bands have its first level, so that there is no
-    silent gap. That fades as the receiver takes in the wanted power, until a co-channel one gets
-    that alone. `mask` has the pieces of each side.
+    silent gap. `mask` has the pieces of each side.
     """
-    blocks = occupied(band, scheduled)
-    wanted_mhz = receiver.overlap_mhz(blocks)
-    guard_mhz = receiver.overlap_mhz(channel(band)) - wanted_mhz
-    guard_mhz *= 1 - wanted_mhz / blocks.width_mhz
+    guard_mhz = receiver.overlap_mhz(channel(band)) - receiver.overlap_mhz(
+        occupied(band, scheduled)
+    )
     each = (
         piece.power_mw(*offsets_mhz(band, receiver, side)) for side in mask for piece in mask[side]
     )

@@ -1,5 +1,6 @@
 """What the network shows to another system: where its antennas are, their gains and powers."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -130,63 +131,54 @@ def _masked_mw(
     return np.asarray(each_mw.T[:, which] * linear(sender.ohmic_loss_db))
 
 
-def _unwanted_mw(
-    plan: Plan,
-    links: Links,
-    sender: Equipment,
-    tier: int,
-    receiver: bands.Span,
-    power_mw: Floats,
-    share: Floats | float,
-) -> tuple[Floats, Floats]:
-    """By the gain inside the channel and by that outside: from the ACLR or a mask, never both."""
-    band, scheduled = plan.settings.band, plan.settings.scheduled[tier]
-    if sender.mask is None:
-        return np.zeros(len(power_mw)), bands.leaked_mw(
-            band, scheduled, sender, receiver, power_mw, share
-        )
-    full_dbm = links.cells.power_dbm
-    if isinstance(sender, Ue):
-        full_dbm = np.full(len(power_mw), sender.total_power_dbm)
-        share = power_mw / linear(full_dbm) if sender.mask_follows_power else share
-    inside_mw, outside_mw = share * _masked_mw(plan, sender, scheduled, receiver, full_dbm)
-    return inside_mw, outside_mw
-
-
 def _taken_mw(
-    plan: Plan, settings: Simulation, links: Links, side: Side, downlink: bool
+    plan: Plan,
+    settings: Simulation,
+    links: Links,
+    side: Side,
+    power_mw: Floats,
+    window: bands.Span,
 ) -> tuple[Floats, Floats]:
-    victim, power_mw = settings.victim, linear(budget.tx_power_dbm(settings, links, downlink))
+    """In a part of the victim's band, by the gain inside the channel and by that outside."""
+    victim, band = settings.victim, settings.band
+    receiver = bands.span_of(victim.frequency_mhz, victim.bandwidth_mhz, band)
     if victim.fdr_db is not None:
-        return power_mw * linear(-victim.fdr_db), np.zeros(len(power_mw))
-    receiver = bands.span_of(victim.frequency_mhz, victim.bandwidth_mhz, settings.band)
-    wanted_mw = (
-        power_mw * bands.wanted_shares(bands.parts(settings), receiver, victim.acs_db)[links.part]
-    )
-    each = [
-        _unwanted_mw(
-            plan,
-            links,
-            bs if downlink else settings.ue,
-            tier,
-            receiver,
-            power_mw,
-            side.transmitter_share,
-        )
-        for tier, bs in enumerate(settings.tiers)
-    ]
-    guard_mw, outside_mw = (
-        pick(links.cells.tier, list(each_mw)) for each_mw in zip(*each, strict=True)
-    )
-    return wanted_mw + guard_mw, outside_mw
+        taken = linear(-victim.fdr_db) * (window.width_mhz / receiver.width_mhz)
+        return power_mw * taken, np.zeros(len(power_mw))
+    inside_mw, outside_mw = [], []
+    for bs, scheduled in zip(settings.tiers, settings.scheduled, strict=False):
+        sender, blocks = settings.ue if side.is_ue else bs, bands.occupied(band, scheduled)
+        shares = bands.wanted_shares(bands.parts(settings), receiver, victim.acs_db, blocks, window)
+        wanted_mw, share = power_mw * shares[links.part], side.transmitter_share
+        if sender.mask is None:  # the ACLR or a mask, never both
+            inside_mw.append(wanted_mw)
+            outside_mw.append(bands.leaked_mw(band, scheduled, sender, window, power_mw, share))
+            continue
+        full_dbm = links.cells.power_dbm
+        if isinstance(sender, Ue):
+            full_dbm = np.full(len(power_mw), sender.total_power_dbm)
+            share = power_mw / linear(full_dbm) if sender.mask_follows_power else share
+        guard_mw, beyond_mw = share * _masked_mw(plan, sender, scheduled, window, full_dbm)
+        # No mask is stated for the guard bands, so a co-channel victim gets the wanted power alone.
+        inside_mw.append(wanted_mw + guard_mw * (blocks.outside_mhz(receiver) / blocks.width_mhz))
+        outside_mw.append(beyond_mw)
+    return pick(links.cells.tier, inside_mw), pick(links.cells.tier, outside_mw)
 
 
-def emitted(plan: Plan, settings: Simulation, links: Links) -> list[Flow]:
-    """Eq. 6 and 14: what the victim's band takes of each link, for each direction on the air."""
-    flows = []
+def emitted(
+    plan: Plan, settings: Simulation, links: Links, windows: Sequence[bands.Span] = ()
+) -> list[Flow]:
+    """Eq. 6 and 14: what the victim's band takes of each link, for each direction on the air.
+
+    With `windows` in that band the powers have a row for each, after that of the whole.
+    """
+    victim, flows = settings.victim, []
+    whole = bands.span_of(victim.frequency_mhz, victim.bandwidth_mhz, settings.band)
     for downlink, share in _time_shares(settings, links).items():
         side = (bs_side if downlink else ue_side)(plan, links)
-        inside_mw, outside_mw = _taken_mw(plan, settings, links, side, downlink)
+        power_mw = linear(budget.tx_power_dbm(settings, links, downlink))
+        each = [_taken_mw(plan, settings, links, side, power_mw, at) for at in (whole, *windows)]
+        inside_mw, outside_mw = np.swapaxes(each, 0, 1) if windows else each[0]
         flows.append(Flow(side, share * inside_mw, share * outside_mw))
     return flows
 

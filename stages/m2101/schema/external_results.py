@@ -5,6 +5,7 @@ from dataclasses import replace
 from specneed.pipeline.schema.tables import Column, Table, label
 from specneed.stages.m2101.schema.external_tables import (
     DEPLOYMENT,
+    REFERENCE,
     SEGMENT,
     SNAPSHOT,
     STATION,
@@ -91,12 +92,15 @@ VICTIM_SUMMARY = Table(
             title="Samples share an error",
             doc="Whether all sums reuse the same snapshots",
         ),
-        number(
-            "occupied_mhz",
-            "MHz",
-            "Occupied bandwidth",
-            "Of its band, what the interference is spread over",
-        ),
+    ),
+)
+REFERENCE_SAMPLES = Table(
+    "reference_samples",
+    "Aggregate interference in each criterion's reference bandwidth, where that takes most",
+    (
+        REFERENCE,
+        SNAPSHOT,
+        replace(_INTERFERENCE, doc="In that bandwidth; empty if none"),
     ),
 )
 CONTRIBUTIONS = Table(

@@ -226,6 +226,21 @@ SEGMENT_SAMPLES = Table(
 MIX_SAMPLES = Table(
     "mix_samples", "The same for the deployments of `mix`", (DEPLOYMENT, *SEGMENT_SAMPLES.columns)
 )
+REFERENCE = number("reference_mhz", "MHz", "Reference bandwidth", "Of a power", key=True)
+REFERENCES = Table(
+    "references", "IMT as interferer: the criteria's reference bandwidths", (REFERENCE,), kept=False
+)
+WINDOW_SAMPLES = Table(
+    "window_samples",
+    "What one network puts into a reference bandwidth, at each position where that may be most",
+    (
+        DEPLOYMENT,
+        REFERENCE,
+        number("centre_mhz", "MHz", "Centre of the window", "In the victim's band", key=True),
+        *SEGMENT_SAMPLES.columns,
+    ),
+    kept=False,
+)
 THROUGHPUT_SAMPLES = Table(
     "throughput_samples", "Each snapshot's throughput", (SNAPSHOT, *_THROUGHPUTS), kept=False
 )
@@ -251,6 +266,7 @@ EXTERNAL_HISTOGRAMS = Table(
 EXTERNAL_SAMPLES = (
     SEGMENT_SAMPLES,
     MIX_SAMPLES,
+    WINDOW_SAMPLES,
     THROUGHPUT_SAMPLES,
     STATION_TOTALS,
     EXTERNAL_HISTOGRAMS,

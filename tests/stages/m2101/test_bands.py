@@ -18,7 +18,9 @@ BS = BaseStation(aclr_db=30, acs_db=40, spurious_dbm_per_mhz=-30, spurious_fixed
 def taken(frequency_mhz, bandwidth_mhz, band=BAND):
     """The share of each sub-band, the leaked share of a link, and a station's spurious mW."""
     receiver = bands.Span(frequency_mhz, bandwidth_mhz)
-    beam = bands.wanted_shares(bands.sub_bands(band, 4), receiver, 20)
+    beam = bands.wanted_shares(
+        bands.sub_bands(band, 4), receiver, 20, bands.occupied(band, 4), receiver
+    )
     one, two = bands.leaked_mw(band, 4, BS, receiver, np.array([1000.0, 2000.0]), 1.0)
     return [*beam, (two - one) / 1000, 2 * one - two]
 
@@ -63,7 +65,8 @@ def test_imt_takes_its_slice_of_an_interferer():
 def taken_by(receiver):
     band, own = Band(highest_mhz=3620), BaseStation(mask="macro_7ghz_b")
     mask = {side: masks.pieces_of(own, band, None, 40, side) for side in (-1, 1)}
-    beam = bands.wanted_shares(bands.sub_bands(band, 3), receiver, None)
+    blocks = bands.occupied(band, 3)
+    beam = bands.wanted_shares(bands.sub_bands(band, 3), receiver, None, blocks, receiver)
     leaked_mw = bands.leaked_mw(band, 3, BS, receiver, np.array([1e4]), 1.0)
     return [*beam, *leaked_mw, *bands.masked_mw(band, 3, receiver, mask)]
 

@@ -13,6 +13,7 @@ from specneed.stages.m2101.checks.faults import network_faults
 from specneed.stages.m2101.checks.idle import unused_settings
 from specneed.stages.m2101.schema import tables
 from specneed.stages.m2101.schema.cases import no_rows
+from specneed.stages.m2101.schema.external_tables import REFERENCES
 from specneed.stages.m2101.schema.settings import Simulation, Study
 
 ARRAY = {"pattern": "array", "columns": 2, "rows": 2}
@@ -120,7 +121,7 @@ LEAPS = {
 }
 INTERFERER = {"interferer": "a", "x_m": 2e3, "y_m": 0.0, "height_m": 9.0, "power_dbm": 60.0}
 INTERFERER |= {"gain_dbi": 0.0, "pattern": "omni", "frequency_mhz": 3550.0, "aclr_db": 30.0}
-INPUTS = {table.name: no_rows(table).assign(row=0) for table in tables.INPUTS}
+INPUTS = {table.name: no_rows(table).assign(row=0) for table in (*tables.INPUTS, REFERENCES)}
 INPUTS["interferers"] = pd.DataFrame([INTERFERER], columns=INPUTS["interferers"].columns)
 INPUTS["throughputs"] = pd.DataFrame(
     [(link, *row, 0) for link in ("downlink", "uplink") for row in ((-5.0, 0.1), (30.0, 5.0))],

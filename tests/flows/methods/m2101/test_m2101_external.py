@@ -359,6 +359,62 @@ def test_several_criteria_must_all_be_met(study):
     assert "Link budget of the median and of the worst snapshot" in page
 
 
+def test_a_reference_bandwidth_lies_where_it_takes_most(study):
+    """The blocks end at 3504.5 MHz, and each of their 9 MHz radiates 38 dBm less 9.54 dB. The mask
+    has 3 dBm/MHz up to 3505 MHz, and then falls by 1.4 dB a megahertz. 50 dB of ACS leave 0.063 mW
+    of the 38 dBm, over the victim's 100 MHz. The mast and the path take 93.33 dB; outside the
+    channel a little more, at the victim's frequency."""
+    limit = {"criterion": "density", "power_dbm": -65, "reference_mhz": 1, "allowed_pct": 50}
+    edges_mhz = 3480, 3504.4, 3504.499, 3504.501, 3506
+    run = study(
+        "bs.mask=wide_area_a victim.acs_db=50 victim.bandwidth_mhz=100",
+        "victim.frequency_mhz=" + ",".join(f"{edge + 50}" for edge in edges_mhz),
+        criteria=pd.DataFrame([limit]),
+    )
+
+    def sloped_mw(start_mhz, end_mhz):
+        levels_mw = 10 ** (0.3 - 0.14 * np.linspace(start_mhz, end_mhz, 9999))
+        return levels_mw.mean() * (end_mhz - start_mhz) * (3500 / 3555) ** 2
+
+    block_mw, guard_mw = 10**3.8 / 9, 10**0.3
+    expected_mw = np.array(
+        [
+            block_mw,
+            0.1 * block_mw + 0.5 * guard_mw * 8.9 / 9 + sloped_mw(0, 0.4),
+            0.001 * block_mw + 0.5 * guard_mw + sloped_mw(0, 0.499),
+            0.499 * guard_mw + sloped_mw(0, 0.501),
+            sloped_mw(1, 2),
+        ]
+    )
+    found_dbm = run.table("verdicts")["value"].tolist()
+    assert found_dbm == pytest.approx(10 * np.log10(expected_mw + 0.00063) - 93.33, abs=0.01)
+
+
+def test_a_ues_fixed_mask_may_outweigh_its_wanted_power_in_a_reference_bandwidth(study):
+    """Power control leaves the UE far less than its mask's -3 dBm in the first megahertz."""
+    limit = {"criterion": "density", "power_dbm": -65, "reference_mhz": 1, "allowed_pct": 50}
+    run = study(
+        "link=uplink ue.mask=nr_ue ue.body_loss_db=0 ue.antenna.gain_dbi=0 victim.height_m=1.5",
+        "victim.frequency_mhz=3490 victim.bandwidth_mhz=30",
+        criteria=pd.DataFrame([limit]),
+    )
+    assert run.table("verdicts")["value"].item() == pytest.approx(-3 - 103.33, abs=0.1)
+
+
+def test_a_reference_as_wide_as_the_victim_takes_all_of_every_network(study):
+    rollout = pd.concat([ROLLOUT.assign(deployment=name) for name in ("main", "busy")])
+    limit = {"criterion": "all", "power_dbm": -65, "reference_mhz": 10, "allowed_pct": 50}
+    run = study(
+        GSO,
+        "snapshots=20 area.land_km2=125 area.rings=1 load.pct=50 mix.busy.load.pct=80",
+        rollout=rollout,
+        criteria=pd.DataFrame([limit]),
+    )
+    whole_dbm = run.table("victim_samples")["interference_dbm"]
+    assert whole_dbm.nunique() > 3
+    assert run.table("reference_samples")["interference_dbm"].tolist() == near(whole_dbm.tolist())
+
+
 def test_imt_is_judged_by_outage_throughput_and_power(study):
     sites = pd.DataFrame(
         [SITE | {"radius_m": 3000}, SITE | {"station": 2, "y_m": -9e4, "radius_m": 3000}]

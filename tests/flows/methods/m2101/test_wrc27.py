@@ -38,9 +38,12 @@ def test_a_country_has_its_stations_and_shows_each_deployments_eirp(direct):
 
 
 def test_a_mask_adds_nothing_for_a_victim_in_the_same_channel(direct):
-    run = direct("wrc27_hotspot_gso", "snapshots=5", "link=uplink", "ue.mask=null,nr_ue")
-    without, masked = run.result["i_over_n_db"]
-    assert masked == pytest.approx(without, abs=1e-9)
+    """An FDR of 0 dB passes the wanted power alone."""
+    run = direct(
+        "wrc27_hotspot_gso", ["snapshots=5", "link=uplink", "ue.mask=nr_ue"], "victim.fdr_db=null,0"
+    )
+    masked, wanted = run.result["i_over_n_db"]
+    assert masked == pytest.approx(wanted, abs=1e-9)
 
 
 def test_clutter_does_not_vanish_for_a_satellite_on_the_horizon(direct):
