@@ -16,7 +16,7 @@ from specneed.pipeline.schema.errors import InputError, suggest
 from specneed.stages.common.rounding import Floats
 from specneed.stages.radio import clutter, earth, gases, orbits, slant
 from specneed.stages.radio.p452 import loss, terrain
-from specneed.stages.radio.patterns.catalogue import PARAMETERS, Antenna
+from specneed.stages.radio.patterns.catalogue import PARAMETERS, PATTERNS, Antenna
 from specneed.stages.radio.ranges import one_of, within
 
 __all__ = [
@@ -34,6 +34,28 @@ __all__ = [
     "specific_gases_db_per_km",
 ]
 _POINTS_AT_ONCE = 1 << 19  # paths times the profile's points
+# What the pattern `subarray` needs: each argument's name in a study's `antenna`, and its range.
+_ARRAY = {
+    "element_dbi": ("gain_dbi", -30, 60),
+    "beamwidth_h_deg": ("beamwidth_h_deg", 1, 360),
+    "beamwidth_v_deg": ("beamwidth_v_deg", 1, 180),
+    "am_db": ("front_to_back_db", 0, 100),
+    "sla_db": ("side_lobe_db", 0, 100),
+    "rows": ("rows", 1, 256),
+    "columns": ("columns", 1, 256),
+    "spacing_h": ("spacing_h", 0.01, 10),
+    "spacing_v": ("spacing_v", 0.01, 10),
+    "sub_elements": ("sub_array_rows", 1, 32),
+    "sub_spacing": ("sub_array_spacing", 0.01, 10),
+    "sub_tilt_deg": ("sub_array_tilt_deg", -45, 45),
+    "rho": ("correlation", 0, 1),
+}
+_ARRAY_ANGLES = {
+    "azimuth_deg": 180,
+    "elevation_deg": 90,
+    "beam_azimuth_deg": 180,
+    "beam_elevation_deg": 90,
+}
 
 
 class RangeWarning(UserWarning):
@@ -298,9 +320,29 @@ def slant_clutter_db(
     )
 
 
+def _array_dbi(given: dict[str, Any]) -> Floats:
+    from specneed.stages.m2101.equipment.antenna import gain_at_angles_dbi, pattern_of  # Numba
+    from specneed.stages.m2101.schema import settings
+
+    model, valid = "The pattern subarray", [*_ARRAY, *_ARRAY_ANGLES]
+    for name in given.keys() - set(valid):
+        raise InputError(f"{model} has no parameter {name!r}; {suggest(name, valid)}")
+    keys = {name: within(model, name, given.get(name), *_ARRAY[name][1:]) for name in _ARRAY}
+    for name in ("rows", "columns", "sub_elements"):
+        if (keys[name] % 1).any():
+            raise InputError(f"{model}: {name} must be a whole number")
+
+    def gain_dbi(*values: Any) -> Floats:
+        own = {name: value for (name, *_), value in zip(_ARRAY.values(), values, strict=False)}
+        return gain_at_angles_dbi(pattern_of(settings.Antenna.model_construct(**own)), *values[-4:])
+
+    angles = (within(model, n, given.get(n), -most, most) for n, most in _ARRAY_ANGLES.items())
+    return _by_group(gain_dbi, keys.values(), *angles)
+
+
 def antenna_gain_dbi(
     pattern: str,
-    off_axis_deg: ArrayLike,
+    off_axis_deg: ArrayLike | None = None,
     *,
     gain_dbi: ArrayLike | None = None,
     d_over_lambda: ArrayLike | None = None,
@@ -309,15 +351,23 @@ def antenna_gain_dbi(
 ) -> Floats:
     """A reference pattern's gain. docs/radio.md lists the patterns, and what each needs.
 
-    For a dish, one of `gain_dbi` and `d_over_lambda` follows from the other.
+    For a dish, one of `gain_dbi` and `d_over_lambda` follows from the other. For `subarray`, the
+    angle is the azimuth, which may be given as `azimuth_deg` instead.
     """
+    sizes = {"gain_dbi": gain_dbi, "d_over_lambda": d_over_lambda, "frequency_ghz": frequency_ghz}
+    if pattern not in (valid := [*PATTERNS, "subarray"]):
+        raise InputError(f"unknown pattern {pattern!r}; {suggest(str(pattern), valid)}")
+    if pattern == "subarray":
+        if off_axis_deg is not None and "azimuth_deg" in parameters:
+            raise InputError("The pattern subarray takes off_axis_deg or azimuth_deg, not both")
+        given = {"azimuth_deg": off_axis_deg, **sizes, **parameters}
+        return _array_dbi({name: each for name, each in given.items() if each is not None})
     for name in parameters.keys() - set(PARAMETERS):
         raise InputError(f"no pattern has the parameter {name!r}; {suggest(name, PARAMETERS)}")
-    sizes = {"gain_dbi": gain_dbi, "d_over_lambda": d_over_lambda, "frequency_ghz": frequency_ghz}
     antenna = Antenna(pattern, sizes | parameters)
     angle_deg = within(antenna.title, "off_axis_deg", off_axis_deg, -180, 180)
-    given = map(np.asarray, (sizes | parameters).values())
-    found_dbi = antenna.gain_dbi(_together(angle_deg, *given)[0])
+    arrays = map(np.asarray, (sizes | parameters).values())
+    found_dbi = antenna.gain_dbi(_together(angle_deg, *arrays)[0])
     for message in antenna.doubts:
         warnings.warn(message, RangeWarning, stacklevel=2)
     return found_dbi[()]

@@ -218,3 +218,31 @@ def test_the_other_models_name_their_ranges():
         radio.antenna_gain_dbi("s465", 1, gain_dbi=40, frequency_ghz=40)
     with pytest.warns(radio.RangeWarning, match="wavelengths of at least 35, and used at 20"):
         radio.antenna_gain_dbi("appendix7", 1, d_over_lambda=20)
+
+
+def test_the_sub_array_is_the_sum_of_its_elements_fields():
+    element = {"element_dbi": 6, "beamwidth_h_deg": 90, "beamwidth_v_deg": 60}
+    array = {"rows": 4, "columns": 8, "spacing_h": 0.5, "spacing_v": 2.1, "rho": [[1], [0.5]]}
+    port = {"sub_elements": 3, "sub_spacing": 0.7, "sub_tilt_deg": 3, "am_db": 30, "sla_db": 10}
+    given = element | array | port | {"beam_azimuth_deg": 20, "beam_elevation_deg": -8}
+    azimuth_deg, elevation_deg = np.array([[20, -45, 10, 180], [-8, 15, 60, 0]])
+    a, e, (beam_a, beam_e, tilt) = (
+        *np.radians([azimuth_deg, elevation_deg]),
+        np.radians([20, -8, 3]),
+    )
+    column, row, inner = np.indices((8, 4, 3)).reshape(3, -1, 1)
+    turns = 0.5 * column * (np.cos(e) * np.sin(a) - np.cos(beam_e) * np.sin(beam_a))
+    turns += 2.1 * row * (np.sin(e) - np.sin(beam_e)) + 0.7 * inner * (np.sin(e) + np.sin(tilt))
+    factor = np.abs(np.exp(2j * np.pi * turns).sum(axis=0)) ** 2 / 96
+    element_dbi = 6 - np.array([12 * (4 / 81 + 4 / 225), 3.75, 10 + 12 / 81, 30])
+    expected_dbi = element_dbi + 10 * np.log10([factor, (1 + factor) / 2])
+    given["elevation_deg"] = elevation_deg
+    assert radio.antenna_gain_dbi("subarray", azimuth_deg, **given) == pytest.approx(expected_dbi)
+    for change, message in (
+        ({"rows": 2.5}, "rows must be a whole number"),
+        ({"rho": None}, "needs rho"),
+        ({"gain_dbi": 30}, "no parameter 'gain_dbi'"),
+        ({"azimuth_deg": 0}, "not both"),
+    ):
+        with pytest.raises(InputError, match=message):
+            radio.antenna_gain_dbi("subarray", 0, **given | change)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from specneed.pipeline.schema.errors import InputError, suggest
+from specneed.pipeline.schema.errors import InputError
 from specneed.stages.common.rounding import Floats
 from specneed.stages.radio.patterns import dishes, radars, satellites
 from specneed.stages.radio.ranges import one_of, within
@@ -39,8 +39,6 @@ class Antenna:
     """
 
     def __init__(self, pattern: str, given: Mapping[str, Any]) -> None:
-        if pattern not in PATTERNS:
-            raise InputError(f"unknown pattern {pattern!r}; {suggest(str(pattern), PATTERNS)}")
         self._entry, self.doubts = PATTERNS[pattern], list[str]()
         self.title = self._entry.title
         self._given = {name: value for name, value in given.items() if value is not None}
