@@ -99,7 +99,7 @@ class Scenarios:
         low, high = (joined(self.figure(self.answers[name]), self.unit) for name in (least, most))
         count, named = f"{len(self.values):,} scenarios", self.wording.named
         if low == high:
-            return f"{self.title} is {low} in all {count}.{self._verdicts()}"
+            return f"{self.title} is {low} in each of the {count}.{self._verdicts()}"
         ends = f"from {low} ({named(least)}) to {high} ({named(most)})"
         return f"{self.title} ranges {ends} over {count}.{self._verdicts()}"
 

@@ -60,7 +60,8 @@ def _parts(slices: Sequence[Labelled], schema: Any, leading: Sequence[Column]) -
     """Arrow tables, or the paths of files that can be taken as they are."""
     filled = [item for item in slices if item[1].rows]
     if sum(each.rows for _, each in filled) <= _ROWS_PER_FILE:
-        yield _gather(filled, schema, leading)
+        path = filled and not leading and _whole_file([each for _, each in filled])
+        yield path or _gather(filled, schema, leading)
         return
     for _, neighbours in groupby(filled, lambda item: leading or item[1].pieces[0].source):
         group = list(neighbours)
@@ -87,12 +88,14 @@ def write_parts(folder: Path, stem: str, parts: Iterator[Any], single: bool) -> 
         name = f"{stem}.parquet" if single else f"{stem}/{index:05}.parquet"
         path = folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
-        if isinstance(part, str):
-            _share(Path(part), path)
-            files[name] = recorded_digest(Path(part))
-        else:
+        if not isinstance(part, str):
             write_parquet(path, part)
             files[name] = digest_file(path)
+        elif single:  # small, so the run has its own copy
+            files[name] = digest_file(shutil.copyfile(part, path))
+        else:
+            _share(Path(part), path)
+            files[name] = recorded_digest(Path(part))
         rows += pq.read_metadata(path).num_rows
     schema = pq.read_schema(path)
     return {
