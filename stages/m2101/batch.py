@@ -24,7 +24,7 @@ from specneed.stages.m2101.statistics.distributions import Distribution, histogr
 from specneed.stages.m2101.statistics.tallies import Tallies
 from specneed.stages.radio.decibels import decibels, linear, stored
 
-_UES_AT_ONCE = 60_000  # long enough to hide Python's overhead, short enough for the cache
+_UES_AT_ONCE = 120_000  # long enough to hide Python's overhead, short enough for the cache
 Columns = dict[str, Any]
 
 

@@ -22,7 +22,8 @@ def decibels(power: npt.ArrayLike) -> Floats:
 
 def stored(level_db: Floats) -> Floats:
     """Tables hold no infinity: no power at all is an empty cell."""
-    return np.where(level_db == -np.inf, np.nan, level_db)
+    is_none = level_db == -np.inf
+    return np.where(is_none, np.nan, level_db) if np.any(is_none) else level_db
 
 
 def restored(level_db: Floats) -> Floats:

@@ -105,10 +105,10 @@ def gain_dbi(pattern: Pattern, direction: Direction, beam: Beam) -> Floats:
         return out
     antennas.fill_element_gains(pattern, *direction, out)
     if pattern.correlation:
-        add = (
-            antennas.add_sub_array_gains if pattern.sub_array_rows > 1 else antennas.add_array_gains
-        )
-        add(pattern, *direction[1:], *beam, out)
+        antennas.fill_array_factors(pattern, *direction[1:], *beam, factor := np.empty(len(out)))
+        if pattern.sub_array_rows > 1:
+            antennas.scale_by_sub_array(pattern, direction[2], factor)
+        antennas.add_array_gains(pattern, factor, out)
     if pattern.normalised:
         antennas.add_corrections(corrections_db(pattern), *beam, out)
     return out

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from specneed.stages.common.rounding import Floats, Integers
+from specneed.stages.common.rounding import Flags, Floats, Integers
 from specneed.stages.m2101.equipment.antenna import gain_dbi, most_dbi, peak_dbi, steer
 from specneed.stages.m2101.network.deployment import Deployment, Plan, by_tier, starts_of
 from specneed.stages.m2101.network.drop import Dropped
@@ -46,8 +46,8 @@ class _Offers(NamedTuple):
     held_db: Floats  # at least the MCL
 
 
-def _sites(deployed: Deployment) -> _Sites:
-    on, cells = np.flatnonzero(deployed.is_on), deployed.cells
+def _sites(deployed: Deployment, among: Flags) -> _Sites:
+    on, cells = np.flatnonzero(among), deployed.cells
     leads = np.ones(len(on), dtype=bool)
     shared = deployed.fading_keys[on], cells.height_m[on], cells.tier[on]
     leads[1:] = np.any([each[1:] != each[:-1] for each in shared], axis=0)
@@ -113,13 +113,22 @@ def _sieved(
     return site[row[near]], copy[row[near]], ue[near], least_db[near]
 
 
+def _home_limits_db(tracer: Tracer) -> Floats:
+    """By each UE's own cell."""
+    cell = tracer.ues.cell
+    at_home = np.flatnonzero(tracer.deployed.is_on[cell])
+    pairs = single_pairs(cell[at_home], np.zeros_like(at_home), at_home)
+    return _limits_db(tracer, _offers(tracer, pairs))
+
+
+def _least_walls_db(ues: Dropped) -> Floats:
+    return np.asarray(decibels(ues.entry_slanted + ues.entry_level) * (ues.building < 0))
+
+
 def _hopeful_offers(tracer: Tracer, sites: _Sites) -> _Offers:
     """All that are within the margin, among others."""
-    ues = tracer.ues
-    level_wall_db = decibels(ues.entry_slanted + ues.entry_level) * (ues.building < 0)
-    at_home = np.flatnonzero(tracer.deployed.is_on[ues.cell])
-    own = _offers(tracer, single_pairs(ues.cell[at_home], np.zeros_like(at_home), at_home))
-    site, copy, ue, least_db = _sieved(tracer, sites, _limits_db(tracer, own) - level_wall_db)
+    ues, level_wall_db = tracer.ues, _least_walls_db(tracer.ues)
+    site, copy, ue, least_db = _sieved(tracer, sites, _home_limits_db(tracer) - level_wall_db)
 
     lowest_db = np.full(len(ues.number), np.inf)
     np.minimum.at(lowest_db, ue, least_db)
@@ -149,10 +158,22 @@ def _blocks(sites: _Sites, ues: Dropped, copies: int) -> Iterator[slice]:
     return (slice(*ends) for ends in pairwise([0, *cuts.tolist(), len(losses)]))
 
 
+def may_attach(plan: Plan, deployed: Deployment, ues: Dropped, stations: Flags) -> Flags:
+    """False for UEs that surely attach to none of these stations, which must be on."""
+    found, sites = np.zeros(len(ues.number), dtype=bool), _sites(deployed, stations)
+    for block in _blocks(sites, ues, plan.copies):
+        tracer = Tracer(plan, deployed, ues.take(block))
+        limits_db = _home_limits_db(tracer)
+        site, copy, ue, _ = _sieved(tracer, sites, limits_db - _least_walls_db(tracer.ues))
+        offers = _offers(tracer, _sectors(sites, site, copy, ue))
+        found[block][offers.ue[offers.held_db <= limits_db[offers.ue] + _SLACK_DB]] = True
+    return found
+
+
 def attach_ues(plan: Plan, deployed: Deployment, ues: Dropped) -> tuple[Integers, Integers]:
     """Each UE's station, or -1 if none is on, and the station's copy."""
     server, copy = np.full(len(ues.number), -1), np.zeros(len(ues.number), dtype=np.int64)
-    sites = _sites(deployed)
+    sites = _sites(deployed, deployed.is_on)
     for block in _blocks(sites, ues, plan.copies):
         tracer = Tracer(plan, deployed, ues.take(block))
         offers = _hopeful_offers(tracer, sites)

@@ -80,9 +80,11 @@ def take_nearest(shifts_m: tuple[complex, ...], east_m: Floats, north_m: Floats)
     """Measure each offset from the nearest copy."""
     for i in range(len(east_m)):
         east, north = east_m[i], north_m[i]
+        least_m2 = east * east + north * north
         for shift in shifts_m:
             dx, dy = east_m[i] - shift.real, north_m[i] - shift.imag
-            take = dx * dx + dy * dy < east * east + north * north
+            own_m2 = dx * dx + dy * dy
+            take, least_m2 = own_m2 < least_m2, min(own_m2, least_m2)
             east, north = (dx if take else east), (dy if take else north)
         east_m[i], north_m[i] = east, north
 

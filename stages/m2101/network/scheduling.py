@@ -5,16 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from specneed.stages.common.rounding import Integers
-from specneed.stages.m2101.network.attachment import attach_ues
+from specneed.stages.m2101.network.attachment import attach_ues, may_attach
 from specneed.stages.m2101.network.deployment import Deployment, Plan
 from specneed.stages.m2101.network.drop import Dropped, drop_ues
 from specneed.stages.m2101.network.streams import For, random_ranks
 from specneed.stages.radio.kernels.draws import uniforms
 
-_FIRST, _GROWTH = (
-    2.0,
-    1.2,
-)  # UEs that attach in the first round, in K for each cell; and in the next
+_FIRST = 1.2  # UEs that attach in the first round, in K for each cell
+_GROWTH = 1.5  # of their number with each further round
 
 
 class Schedule(NamedTuple):
@@ -30,7 +28,7 @@ def _attach_enough(
     plan: Plan, deployed: Deployment, ues: Dropped, wanted: Integers
 ) -> tuple[Integers, Integers]:
     """A station schedules the K of its UEs that have the lowest draws. So they attach in that
-    order, and once a snapshot's stations have all they want, its other UEs cannot matter."""
+    order, and after the first round only those matter that may attach to a station with room."""
     server, copy = np.full(len(ues.number), -1), np.zeros(len(ues.number), dtype=np.int64)
     draws, reached = uniforms(ues.keys, For.SCHEDULE), 0.0
     missing, count = wanted.copy(), len(deployed.snapshot_keys)
@@ -38,6 +36,8 @@ def _attach_enough(
         start, reached = reached, max(_GROWTH * reached, _FIRST / plan.settings.users.drop_factor)
         is_open = np.bincount(deployed.cells.snapshot[missing > 0], minlength=count) > 0
         turn = np.flatnonzero((draws >= start) & (draws < reached) & is_open[ues.snapshot])
+        if start:
+            turn = turn[may_attach(plan, deployed, ues.take(turn), missing > 0)]
         server[turn], copy[turn] = attach_ues(plan, deployed, ues.take(turn))
         missing -= np.bincount(server[turn] + 1, minlength=len(wanted) + 1)[1:]
     return server, copy

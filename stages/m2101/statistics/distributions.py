@@ -20,7 +20,8 @@ def samples_needed(percentile: float) -> int:
 
 
 def _steps(values: Floats) -> Floats:
-    return np.ceil(values * STEPS_PER_UNIT - 1e-6)
+    steps = values * float(STEPS_PER_UNIT) - 1e-6
+    return np.ceil(steps, out=steps)
 
 
 class Distribution(NamedTuple):
@@ -41,8 +42,9 @@ class Distribution(NamedTuple):
         lowest = steps.min()
         if lowest == -np.inf:
             lowest = steps.min(where=steps > lowest, initial=0)
-        places = np.maximum(steps - (lowest - 1), 0).astype(np.int64)  # -inf goes to place 0
-        totals = np.bincount(places, counts).astype(np.int64)
+            steps = np.maximum(steps, lowest - 1)  # -inf goes to place 0
+        steps -= lowest - 1
+        totals = np.bincount(steps.astype(np.int64), counts).astype(np.int64)
         found = np.flatnonzero(totals)
         return cls(np.where(found, (found + (lowest - 1)) / STEPS_PER_UNIT, -np.inf), totals[found])
 

@@ -9,7 +9,15 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from specneed.stages.common.rounding import Floats
-from specneed.stages.radio.kernels.elementary import angle_deg, cos_pi, exp, lg, ln, sin_pi
+from specneed.stages.radio.kernels.elementary import (
+    angle_deg,
+    cos_pi,
+    exp,
+    lg,
+    ln,
+    sin_pi,
+    small_sin_pi,
+)
 from specneed.stages.radio.kernels.jit import formula, kernel
 
 ARRAY, SECTOR, OMNI = 0.0, 1.0, 2.0
@@ -68,27 +76,10 @@ def _element_dbi(p: Pattern, azimuth_deg: float, elevation_deg: float) -> float:
 
 
 @formula
-def _array_factor(p: Pattern, off_beam_y: float, off_beam_z: float) -> float:
-    """Table 4: |Σ w·v|² in closed form, as a power ratio."""
-    u, v = p.spacing_h * off_beam_y, p.spacing_v * off_beam_z
-    u, v = max(abs(u - np.rint(u)), 1e-12), max(abs(v - np.rint(v)), 1e-12)  # 0/0 on a lobe
-    field = sin_pi(p.columns * u) * sin_pi(p.rows * v) / (sin_pi(u) * sin_pi(v))
-    return field * field * (1 / (p.columns * p.rows))
-
-
-@formula
-def _sub_array_factor(p: Pattern, z: float, tilt_sin: float) -> float:
-    """The same for the column behind one port, whose beam stays at its fixed down-tilt."""
-    v = p.sub_array_spacing * (z + tilt_sin)
-    v = max(abs(v - np.rint(v)), 1e-12)
-    field = sin_pi(p.sub_array_rows * v) / sin_pi(v)
-    return field * field * (1 / p.sub_array_rows)
-
-
-@formula
-def _composite_db(p: Pattern, factor: float) -> float:
-    """Table 4: what the array adds to its element's gain."""
-    return 10 * lg(max(1 - p.correlation + p.correlation * factor, 1e-30))
+def _line_field(count: float, turns: float) -> tuple[float, float]:
+    """Of radiators whose phases step by `turns`, as a fraction and without regard to its sign."""
+    step = max(abs(turns - np.rint(turns)), 1e-12)  # 0/0 on a lobe
+    return small_sin_pi(count * step - np.rint(count * step)), small_sin_pi(step)
 
 
 @formula
@@ -139,22 +130,31 @@ def fill_element_gains(p: Pattern, x: Floats, y: Floats, z: Floats, out: Floats)
 
 
 @kernel
-def add_array_gains(
+def fill_array_factors(
     p: Pattern, y: Floats, z: Floats, beam_y: Floats, beam_z: Floats, out: Floats
 ) -> None:
-    """In each direction, with the beam that stands beside it."""
+    """Table 4: |Σ w·v|² in closed form, in each direction with the beam that stands beside it."""
     for i in range(len(y)):
-        out[i] += _composite_db(p, _array_factor(p, y[i] - beam_y[i], z[i] - beam_z[i]))
+        across = _line_field(p.columns, p.spacing_h * (y[i] - beam_y[i]))
+        upward = _line_field(p.rows, p.spacing_v * (z[i] - beam_z[i]))
+        field = across[0] * upward[0] / (across[1] * upward[1])
+        out[i] = field * field * (1 / (p.columns * p.rows))
 
 
 @kernel
-def add_sub_array_gains(
-    p: Pattern, y: Floats, z: Floats, beam_y: Floats, beam_z: Floats, out: Floats
-) -> None:
+def scale_by_sub_array(p: Pattern, z: Floats, factor: Floats) -> None:
+    """The same for the column behind one port, whose beam stays at its fixed down-tilt."""
     tilt_sin = sin_pi(p.sub_array_tilt_deg / 180)
-    for i in range(len(y)):
-        factor = _array_factor(p, y[i] - beam_y[i], z[i] - beam_z[i])
-        out[i] += _composite_db(p, factor * _sub_array_factor(p, z[i], tilt_sin))
+    for i in range(len(z)):
+        above, below = _line_field(p.sub_array_rows, p.sub_array_spacing * (z[i] + tilt_sin))
+        factor[i] *= (above / below) ** 2 * (1 / p.sub_array_rows)
+
+
+@kernel
+def add_array_gains(p: Pattern, factor: Floats, out: Floats) -> None:
+    """Table 4: what the array adds to its element's gain. Two short loops outrun one long one."""
+    for i in range(len(out)):
+        out[i] += 10 * lg(max(1 - p.correlation + p.correlation * factor[i], 1e-30))
 
 
 @kernel

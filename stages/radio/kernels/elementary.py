@@ -36,11 +36,16 @@ def _twelve_terms(terms: Terms, x: float) -> float:
 
 
 @formula
+def small_sin_pi(x: float) -> float:
+    """sin(πx), for x from -0.5 to 0.5."""
+    return x * _eight_terms(_SINE, 0, x * x)
+
+
+@formula
 def sin_pi(x: float) -> float:
     """sin(πx)."""
     turns = float(np.rint(x))
-    rest = x - turns
-    value = rest * _eight_terms(_SINE, 0, rest * rest)
+    value = small_sin_pi(x - turns)
     return value if np.rint(0.5 * turns) == 0.5 * turns else -value
 
 
