@@ -1,7 +1,15 @@
-"""Picks the region and year to explain, for methods in which the largest region counts."""
+"""The total that is answered or explained, for methods in which the largest region counts."""
 
+from specneed.flows.presenting.formatting import amount
 from specneed.flows.presenting.view import Row, View, largest
 from specneed.pipeline.schema.labels import place
+
+
+def need_in_words(total: Row) -> str:
+    """Of a row of `result`."""
+    region, year = total["largest_region"], total["year"]
+    text = f"needs {amount(total['spectrum_mhz'], 'MHz')}" + f" in {year}" * bool(year)
+    return text + f", set by the region {region!r}" * (region != "all")
 
 
 def pick_total(view: View) -> tuple[Row, str]:

@@ -6,7 +6,7 @@ from specneed.flows.presenting.blocks import Block, Chart, Section, Sheet
 from specneed.flows.presenting.charts import MOST_BARS, MOST_SERIES, bars, waterfall
 from specneed.flows.presenting.formatting import amount
 from specneed.flows.presenting.trace import Explanation, summed
-from specneed.pipeline.schema.titles import Titles, words
+from specneed.pipeline.schema.titles import Titles, capitalised, words
 
 _MOST_LINES = 80
 
@@ -22,8 +22,9 @@ def few(parts: Mapping[str, float]) -> Mapping[str, float]:
 
 def _waterfall_chart(explanation: Explanation) -> Chart:
     figure = explanation.lines[0]
-    svg = waterfall(few(summed(explanation.parts)), figure.quantity, figure.unit)
-    return Chart(f"The parts that add up to {amount(figure.value, figure.unit)}", svg)
+    parts = {capitalised(name): value for name, value in few(summed(explanation.parts)).items()}
+    drawing = waterfall(parts, capitalised(figure.quantity), figure.unit)
+    return Chart(f"The parts that add up to {amount(figure.value, figure.unit)}", drawing)
 
 
 def parts_chart(caption: str, rows: Mapping[str, Mapping[str, float]], unit: str) -> list[Chart]:
@@ -31,7 +32,9 @@ def parts_chart(caption: str, rows: Mapping[str, Mapping[str, float]], unit: str
     names = list(dict.fromkeys(name for parts in rows.values() for name in parts))
     if not (1 < len(rows) <= MOST_BARS and 1 < len(names) <= MOST_SERIES):
         return []
-    series = {name: [parts.get(name, 0.0) for parts in rows.values()] for name in names}
+    series = {
+        capitalised(name): [parts.get(name, 0.0) for parts in rows.values()] for name in names
+    }
     return [Chart(caption, bars(list(rows), series, unit))]
 
 
@@ -46,7 +49,7 @@ def derivation(explanation: Explanation, titles: Titles | None = None) -> Sectio
             for term in dict.fromkeys(part.term for part in explanation.parts)
         }
         blocks.append(_waterfall_chart(explanation))
-        blocks += parts_chart("The same for each term", terms, explanation.lines[0].unit)
+        blocks += parts_chart("The parts of each term", terms, explanation.lines[0].unit)
     lines = explanation.lines[:_MOST_LINES]
     more = len(explanation.lines) - len(lines)
     trace = Sheet(

@@ -45,15 +45,15 @@ def overview(subject: Subject) -> Section:
     return Section("The result in detail", blocks)
 
 
-def step_tables(view: View) -> Section:
+def step_tables(view: View, *left_out: str) -> Section:
     sheets = []
     for name, entry in record_of(view.run)["tables"].items():
-        if name not in ("notes", "result"):
+        if name not in ("notes", "result", *left_out):
             most_rows = MOST_ROWS if entry["rows"] <= MOST_ROWS else _ROWS_OF_A_LONG_TABLE
             sheets.append(table_sheet(view.run, name, most_rows, scenario=view.scenario))
     return Section("Step by step", [sheet for sheet in sheets if sheet.rows])
 
 
-def plain_sections(subject: Subject) -> list[Section]:
-    view = subject.view
-    return [overview(subject), derivation(subject.explanation, subject.titles), step_tables(view)]
+def plain_sections(subject: Subject, *tables_left_out: str) -> list[Section]:
+    why = derivation(subject.explanation, subject.titles)
+    return [overview(subject), why, step_tables(subject.view, *tables_left_out)]

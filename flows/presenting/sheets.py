@@ -18,7 +18,12 @@ _MOST_LINES = 30
 
 
 def _says_something(name: str, rows: Sequence[Row]) -> bool:
-    return any(row[name] is not None and row[name] != UNSTATED.get(name) for row in rows)
+    """Not if it is empty, or names the whole in every row."""
+    return {row[name] for row in rows} - {None} not in (
+        set(),
+        {UNSTATED.get(name, "all")},
+        {"total"},
+    )
 
 
 def sheet_of(run: Run, table: str, rows: Sequence[Row], most_rows: int = MOST_ROWS) -> Sheet:
@@ -84,8 +89,8 @@ def result_sheet(wording: "Wording", scenario: str = "") -> Sheet:
     )
 
 
-def without(sheet: Sheet, header: str) -> Sheet:
-    kept = [index for index, name in enumerate(sheet.headers) if name != header]
+def without(sheet: Sheet, *headers: str) -> Sheet:
+    kept = [index for index, name in enumerate(sheet.headers) if name not in headers]
     rows = [[row[index] for index in kept] for row in sheet.rows]
     return sheet._replace(headers=[sheet.headers[index] for index in kept], rows=rows)
 

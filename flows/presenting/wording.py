@@ -1,6 +1,7 @@
 """Turns a sheet into what people read: titles, earned digits, and pieces that fit a line."""
 
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from specneed.pipeline.schema.method import Method
 from specneed.pipeline.schema.titles import Titles, capitalised, with_unit
 
 _GAP = 2  # letters between columns
-_MOST_ROWS_TURNED = 3
+_MOST_ROWS_TURNED = 5
 
 
 class Strip(NamedTuple):
@@ -89,6 +90,8 @@ class Wording(Titles):
                 return "yes" if value else "no"
             if isinstance(value, str):
                 return self.named(value) if name == "scenario" else self.label(name, value)
+            if isinstance(value, datetime):  # stored in UTC
+                return f"{value:%Y-%m-%d %H:%M:%S}".removesuffix(":00") + "Z"
             if is_swept and is_number(value):
                 return "×" * (self.unit(name) == "×") + f"{value:.15g}"
             if isinstance(value, float) and cell(value):
@@ -100,6 +103,7 @@ class Wording(Titles):
 
         title = sheet.titles.get(name) or capitalised(self.column(name, sheet.table))
         shown_unit = self.unit(name).strip("×") if is_swept else unit
+        shown_unit *= shown_unit not in title.lower().split()  # not "Sites, sites"
         return Strip(title, shown_unit, list(map(text, sheet.rows)), is_key)
 
     def grid(self, sheet: Sheet) -> Grid:

@@ -13,7 +13,7 @@ from markupsafe import Markup
 from specneed.flows.presenting.blocks import Block, Chart, Text, Tile
 from specneed.flows.presenting.drawing import inline_svg, plain
 from specneed.flows.presenting.formatting import cell
-from specneed.flows.presenting.wording import Strip, pieces
+from specneed.flows.presenting.wording import Grid, Strip, pieces
 from specneed.flows.reporting.answers import scenarios_of
 from specneed.flows.reporting.contents import Report
 from specneed.flows.reporting.what_if import what_if
@@ -21,6 +21,7 @@ from specneed.pipeline.runs.stored import record_of
 
 _MOST_LETTERS = 2_000  # of one text
 _LONGEST_WORD = 24  # longer text wraps
+_SENTENCE_LETTERS = 60
 # Of a table on A4, which cannot scroll: in the usual type, and in smaller.
 _LETTERS_PER_LINE, _SMALL_LETTERS_PER_LINE = 100, 130
 
@@ -37,6 +38,12 @@ def _read(name: str) -> str:
 def _column_class(strip: Strip) -> str:
     is_long = max(map(len, strip.cells), default=0) > _LONGEST_WORD
     return "number" if strip.is_numeric else "prose" if is_long else "word"
+
+
+def _is_wordy(grid: Grid) -> bool:
+    """Whether sentences would lie beyond a phone's edge, and stretch the rows that it shows."""
+    later = (text for strip in grid.strips[2:] for text in strip.cells)
+    return not grid.levels and any(len(text) > _SENTENCE_LETTERS for text in later)
 
 
 def _opening(blocks: Sequence[Block]) -> int:
@@ -64,6 +71,7 @@ def render(template: str, report: Report, picture: Callable[[Chart], Markup], **
         ],
         grids=lambda sheet: pieces(report.wording.grid(sheet), _SMALL_LETTERS_PER_LINE),
         is_wide=lambda grid: grid.width > _LETTERS_PER_LINE,
+        is_wordy=_is_wordy,
         **names,
     )
 

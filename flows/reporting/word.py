@@ -188,7 +188,9 @@ class _Writer:
                     paragraph.paragraph_format.left_indent = Pt(6 * grid.levels[index - 1])
                 if index < len(lines) - 1 and (is_header or len(lines) <= _ROWS_KEPT_TOGETHER):
                     paragraph.paragraph_format.keep_with_next = True
-        self.paragraph(grid.rest.replace("`", ""), _TABLE_TEXT)
+        below = self.paragraph(grid.rest.replace("`", ""), _TABLE_TEXT)
+        if grid.rest:  # otherwise it is itself the gap
+            below.paragraph_format.space_after = Pt(_TABLE_PT)
 
     def _block(self, block: Block) -> None:
         if isinstance(block, Text) and block.text:

@@ -27,7 +27,7 @@ def _figure(value: float) -> str:
 def _grown(row: Row, table: str, setting: str, view: View) -> str:
     if years := row["years_grown"]:
         rate = f"{number(view.settings[setting])} % a year"
-        return f"from that of {row['year'] - years} in {table}, at {rate}"
+        return f"from that of {row['year'] - years} in the table {table}, at {rate}"
     return f"from the table {table}"
 
 
@@ -36,7 +36,7 @@ def _traffic(trace: Explanation, view: View, level: int, year: int) -> None:
     factor = view.settings["forecast_factor"] if year > view.settings["base_year"] else 1
     how = _grown(row, "traffic", "growth_pct", view)
     if not (row["given"] or row["years_grown"]):
-        how = "interpolated between the rows of traffic"
+        how = "interpolated between the rows of the table traffic"
     elif row["years_grown"]:
         growth = (1 + view.settings["growth_pct"] / 100) ** row["years_grown"]
         start = number(row["eb_per_year"] / factor / growth)

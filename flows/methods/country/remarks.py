@@ -79,6 +79,13 @@ def _site_load(view: View, year: int) -> Iterator[str]:
         f" {number(settings['max_load_pct'])} % load and a user gets"
         f" {number(settings['user_mbps'])} Mbit/s. Without new spectrum in {year}, {instead}"
     )
+    speed_mbps = settings["user_mbps"]
+    if paced := [row["operator"] for row in needs if speed_mbps > row["design_load_mbps"] > 0]:
+        yield (
+            f"In {year}, the user's speed takes more capacity than the traffic does, for"
+            f" {'every operator' if len(paced) == len(needs) else listed(paced)}. It is a choice of"
+            " policy (user_mbps)."
+        )
 
 
 def _late_low_bands(view: View) -> Iterator[str]:
@@ -152,11 +159,12 @@ def _m1768(view: View, year: int, mhz: dict[str, float]) -> Iterator[str]:
 def _growth_ratio(view: View, year: int) -> Iterator[str]:
     (row,) = view.rows("growth_need", year=year)
     growth = row["traffic_factor"] / (row["site_factor"] * row["efficiency_factor"])
+    grown = "their part for data" if view.settings["voice_mhz"] else "them"
     yield (
         f"Growth ratio gives {row['spectrum_mhz']:.0f} MHz in {year}. It takes the"
         f" {row['base_mhz']:.0f} MHz in use in {view.settings['base_year']} to be full, and"
-        f" multiplies their part for data by {earned(growth)}. In the USA, that was about 3.5 times"
-        " too high after nine years."
+        f" multiplies {grown} by {earned(growth)}. In the USA, that was about 3.5 times too high"
+        " after nine years."
     )
 
 
@@ -178,8 +186,8 @@ def _back_test(view: View, headline: str) -> Iterator[str]:
     errors = errors_by_model(view, "error_pct")
     if not errors:
         yield (
-            f"This is not an ITU method. {_RECORDS[headline]} Give in_use for past years, and the"
-            " study tests itself."
+            f"This is not an ITU method. {_RECORDS[headline]} With past years in the table"
+            " in_use, the study tests itself."
         )
         return
     records = (f"{RIVALS[model]} {error_span(own)} %" for model, own in errors.items())
@@ -197,6 +205,6 @@ def remarks(view: View, year: int) -> Iterator[str]:
         yield from _m1768(view, year, mhz)
     if "growth_ratio" in mhz:
         yield from _growth_ratio(view, year)
-    if idle := [f"{model} needs {needs}" for model, needs in _LACKING.items() if model not in mhz]:
+    if idle := [f"{RIVALS[m]} needs {needs}" for m, needs in _LACKING.items() if m not in mhz]:
         yield f"Not run, for lack of tables: {'; '.join(idle)}."
     yield from _back_test(view, next(iter(mhz)))

@@ -22,7 +22,7 @@ from specneed.flows.presenting.drawing import (
     legend_label,
     new_axes,
 )
-from specneed.flows.presenting.sheets import table_sheet
+from specneed.flows.presenting.sheets import sheet_of, without
 from specneed.flows.presenting.summary import Subject
 from specneed.flows.presenting.view import Row, View, largest
 from specneed.pipeline.schema.titles import Titles
@@ -79,7 +79,7 @@ def models(view: View, peak: Row) -> Section:
     ]
     if needs:
         series, which = _by_operator(needs, "year", "pct")
-        axes, full = ("Year", "Capacity needed, % of that held"), Mark("All that is held", 100)
+        axes, full = ("Year", "Share of its capacity needed, %"), Mark("All that is held", 100)
         drawing = curves(series, *axes, y_mark=full, points=True, height_in=3.3, ylim=(0, None))
         blocks.append(Chart(f"How full each operator's holdings are, by Site load{which}", drawing))
     return Section("The models by year", blocks)
@@ -118,7 +118,7 @@ def levers(view: View, peak: Row) -> Section:
     top = ranked_levers(view, peak["year"])[:_MOST_LEVERS]
     names = [_TITLES.key(lever.key) for lever in top]
     spans = [(min(e.spectrum_mhz), peak["spectrum_mhz"], max(e.spectrum_mhz)) for e in top]
-    held = Mark("Held", round(peak["held_mhz"], 1))
+    held = Mark("Held", round(peak["held_mhz"]))
     drawing = ranges(names, spans, ("Over the input's range", "This study"), "Spectrum, MHz", held)
     rows = [
         [
@@ -173,8 +173,13 @@ def back_test(view: View) -> Section:
 
 
 def evidence(view: View) -> Section:
-    sheet = table_sheet(view.run, "plausibility", scenario=view.scenario)
-    return Section("Are the inputs plausible?", [sheet] if sheet.rows else [])
+    rows = [
+        row | {end: float(f"{row[end]:.2g}") for end in ("low", "high")}
+        for row in view.rows("plausibility")
+    ]
+    sheet = without(sheet_of(view.run, "plausibility", rows), "scenario")
+    sheet = sheet._replace(titles={"far": "Far from it"})
+    return Section("Are the inputs plausible?", [sheet] if rows else [])
 
 
 def sections(subject: Subject) -> list[Section]:

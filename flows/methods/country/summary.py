@@ -118,6 +118,7 @@ def models_sheet(view: View, leading: Sequence[Row]) -> Sheet:
         for row in leading
     ]
     whose = f"; the shortfall is that of {MODELS[models[0]]}" * bool(beside and models[1:])
+    whose += ", over the operators that are short" * (bool(whose) and models[0] == "site_load")
     headers = ["year", *(MODELS[model] for model in models), *beside]
     return Sheet(f"Spectrum needed, in MHz{whose}", headers, rows, keys=["year"])
 

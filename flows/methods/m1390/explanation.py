@@ -20,7 +20,7 @@ def _explain_traffic(row: Row, out: Explanation) -> None:
     out.add(4, "7", "traffic per user", row["user_call_s"], "call·s", detail)
     detail = f"{n['penetration_pct']} % of {n['people_per_km2']} people/km²"
     out.add(4, "6", "users per cell", row["users_per_cell"], "", detail)
-    detail = f"{row['cell_shape']} of radius {n['radius_m']} m"
+    detail = f"{TITLES.place(row, 'cell_shape')} of radius {n['radius_m']} m"
     out.add(5, _AREA_EQUATIONS[row["cell_shape"]], "cell area", row["cell_area_km2"], "km²", detail)
 
 
@@ -37,8 +37,9 @@ def _explain_term(view: View, row: Row, out: Explanation, in_full: bool) -> None
     term = f"{row['service']}, {row['environment']}, {row['direction']}"
     name = TITLES.place(row, "service", "environment", "direction")
     mhz = row["weight"] * row["spectrum_mhz"]
+    channels = f"{row['group_channels']} channel{'s' * (row['group_channels'] != 1)}"
     detail = (
-        f"α {traced(row['weight'])} × {row['group_channels']} channels / {row['group_size']} cells"
+        f"α {traced(row['weight'])} × {channels} / {row['group_size']} cells"
         f" × {traced(row['rate_kbps'])} kbit/s / {traced(row['capability_kbps_mhz'])} kbit/s/MHz"
     )
     if in_full:

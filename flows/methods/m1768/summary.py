@@ -32,15 +32,19 @@ def _sufficiency_tiles(rows: list[Row]) -> Iterator[Tile]:
         yield Tile(str(first), "", "first year of shortage", "bad")
 
 
-def _shortage(rows: list[Row]) -> str:
+def _verdict(rows: list[Row]) -> str:
     short = [row["year"] for row in rows if row["surplus_mhz"] < 0]
     verdict = f"first falls short in {short[0] or 'the year studied'}" if short else "suffices"
+    return f" The available {number(rows[0]['available_mhz'])} MHz {verdict}."
+
+
+def _margins(rows: list[Row]) -> str:
     margins = ", ".join(
         f"{row['year'] or 'total'}: {'surplus' if row['surplus_mhz'] >= 0 else 'shortfall'}"
         f" {earned(abs(row['surplus_mhz']))}"
         for row in rows
     )
-    return f"The available {number(rows[0]['available_mhz'])} MHz {verdict} ({margins})."
+    return f"In MHz, against what is available: {margins}."
 
 
 def _minimums(view: View, total: Row, totals: list[Row]) -> Iterator[str]:
@@ -50,7 +54,7 @@ def _minimums(view: View, total: Row, totals: list[Row]) -> Iterator[str]:
     if by_layer:
         layers = ", ".join(f"{layer} {amount(mhz, 'MHz')}" for layer, mhz in by_layer.most_common())
         yield (
-            "Minimum deployment is what operators deploy beyond their need, since no less can be:"
+            "Minimum deployment is the least that operators can deploy in a layer, less their need:"
             f" {layers}."
         )
     most = largest(totals, "minimum_deployment_pct")
@@ -101,9 +105,11 @@ def summarise(view: View) -> Summary:
     sentence = f"Terrestrial IMT needs {amount(total['spectrum_mhz'], 'MHz')}{when}"
     tiles: list[Tile] = []
     remarks: list[str] = []
+    verdict = ""
     if "sufficiency" in view.run.tables and (margins := view.rows("sufficiency", scope="total")):
         tiles += _sufficiency_tiles(margins)
-        remarks.append(_shortage(margins))
+        remarks.append(_margins(margins))
+        verdict = _verdict(margins)
     if "minimum_deployment" in view.run.tables and total["spectrum_mhz"]:
         share, brought = "none", ""
         if layer := total["minimum_deployment_layer"]:
@@ -112,4 +118,4 @@ def summarise(view: View) -> Summary:
             tiles.append(Tile(share[:-2], "%", f"is minimum deployment{brought}"))
         sentence += f"; {share} of that is minimum deployment{brought}"
         remarks += _minimums(view, total, totals)
-    return Summary(f"{sentence}.", tiles=tiles, remarks=[*remarks, *_plausibility(view)])
+    return Summary(f"{sentence}.{verdict}", tiles, remarks=[*remarks, *_plausibility(view)])

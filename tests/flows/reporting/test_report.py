@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
+import yaml
 from support import REFERENCE
 
 from specneed import flows
@@ -82,6 +83,45 @@ def test_other_methods_lead_with_the_figure_that_explain_traces(show, direct, ex
     figure = flows.explain(run).table("trace")["value"][0]
     assert float(tiles(page)[0].split()[0]) == pytest.approx(figure, rel=5e-3)
     assert section(page, "Why this figure").locator("tbody tr").count() > 2
+
+
+def test_m1390_is_split_by_environment_after_beta(show, direct):
+    run = direct("m1390", "beta=2")
+    page = show(run)
+    sums = chart_texts(page, "By environment and service")
+    by_hand = 2 * run.table("spectrum").groupby("environment")["spectrum_mhz"].sum()
+    assert {f"{mhz:.3g}" for mhz in by_hand} <= set(sums)
+    assert f"pedestrian {by_hand['pedestrian']:.0f} MHz" in section(page, "The answer").inner_text()
+    assert not {"total", "all"} & set(section(page, "The answer").locator("td").all_inner_texts())
+
+
+def test_sm1046_says_why_the_best_is_best(show, direct):
+    # 4,200 Erl in 10 MHz on 600 km², against 800 Erl in 5 MHz on 1,000 km²
+    why = "It carries 5.25 times the traffic, with 2 times the bandwidth and 0.6 times the area."
+    assert why in section(show(direct("sm1046")), "The answer").inner_text()
+
+
+def test_the_recipes_and_their_counts_are_reported_also_on_a_phone(show, direct, tmp_path):
+    (tmp_path / "itu.csv").write_text("iso,year,eb\nPOL,2023,9\nDEU,2023,7\nPOL,2024,11", "utf-8")
+    (tmp_path / "later.csv").write_text("year,eb_per_year\n2025,13", "utf-8")
+    (tmp_path / "in_use.csv").write_text("year,spectrum_mhz\n2024,500", "utf-8")
+    source = "The regulator's yearly report on the market, as the ITU's DataHub passes it on"
+    (tmp_path / "study.yaml").write_text(
+        f'method: country\nsources: {{traffic: "{source}"}}\ninputs:\n  in_use: in_use.csv\n'
+        "  traffic: [{file: itu.csv, where: {iso: POL}, columns: {eb_per_year: eb}}, later.csv]",
+        "utf-8",
+    )
+    page = show(direct(tmp_path))
+    recipes = page.locator(".sheet", has_text="How the files were read").locator("tbody tr")
+    table, file, recipe = recipes.locator("td").all_inner_texts()  # no row for a clean file
+    assert (table, file) == ("traffic", "itu.csv")
+    assert yaml.safe_load(recipe) == {"where": {"iso": "POL"}, "columns": {"eb_per_year": "eb"}}
+    assert section(page, "Inputs and their sources").locator("li").all_inner_texts() == [
+        "traffic: kept 2 rows of itu.csv. Left out: 1 where iso is not POL."
+    ]
+    page.set_viewport_size({"width": 320, "height": 800})
+    box = page.get_by_text(source).bounding_box()
+    assert box["x"] + box["width"] <= 320
 
 
 def test_a_sweeps_charts_name_its_keys_and_scenarios(show, direct, tiny):

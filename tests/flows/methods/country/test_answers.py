@@ -75,7 +75,9 @@ def test_every_model_is_explained_reported_and_verified(small):
     for row in done.result.query("year == 2026").to_dict("records"):
         why = explain(done, scope=row["scope"], year=2026)
         assert why.result["value"].sum() == pytest.approx(row["spectrum_mhz"])
-        assert "from the 0.3285 EB of 2024 in traffic" in " ".join(why.table("trace")["detail"])
+        assert "from the 0.3285 EB of 2024 in the table traffic" in " ".join(
+            why.table("trace")["detail"]
+        )
     page = report(done).read_text("utf-8")
     for words in ("against new sites", "three inputs", "Straight line", "Traffic growth"):
         assert words in page
@@ -86,6 +88,12 @@ def test_a_study_in_which_nothing_is_held_yet_has_a_report(small):
     done = small(bands="operator,frequency_mhz,duplex,width_mhz,from_year\nA,800,fdd,20,2030")
     assert done.result["held_mhz"].tolist() == [0]
     assert "no number of new sites will do" in report(done).read_text("utf-8")
+
+
+@pytest.mark.parametrize(("user_mbps", "is_said"), [(99, False), (101, True)])
+def test_a_run_says_when_the_users_speed_outweighs_the_traffic(small, user_mbps, is_said):
+    remarks = summarise(View(small("spread=0", f"user_mbps={user_mbps}"), "base")).remarks
+    assert any("speed takes more capacity than the traffic" in each for each in remarks) == is_said
 
 
 def test_the_parts_of_site_load(small):
@@ -141,9 +149,10 @@ def test_the_docs_give_the_record_as_it_is(direct, study):
         assert f"{row} {error_span(scaled[model])} |" in text, model
 
 
-def test_the_docs_quote_poland(direct):
+def test_the_readme_quotes_poland(direct):
     summary = summarise(View(direct("poland"), "base"))
-    assert summary.sentence in " ".join((DOCS / "your-country.md").read_text("utf-8").split())
+    readme = (DOCS.parent / "README.md").read_text("utf-8")
+    assert summary.sentence in " ".join(readme.replace("\n>", " ").split())
     assert "a new band at 700 MHz is filled before" in " ".join(summary.remarks)
 
 

@@ -103,7 +103,7 @@ def test_the_public_m2290_row_is_implausible(tiny, direct):
 def test_surplus_and_first_year_of_shortage(direct, cli):
     needed = total_mhz(direct("m1768"))
     _, out, _ = cli("run", "m1768", f"available_mhz={needed[0]}", "--direct")
-    assert "first falls short in 2030" in out
+    assert "first falls short in 2030" in out.splitlines()[0]
     assert f"2027: surplus 0, 2030: shortfall {needed[1] - needed[0]:g}" in out
 
 
