@@ -195,7 +195,7 @@ def _check_table(run: Run, again: Run, name: str) -> Check:
             fresh = _without_new_labels(fresh, stored, entry["keys"])
     if found := compare(stored, fresh, entry["keys"], ignored):
         return Check("recomputed", name, False, _described(found, "in the run", "when recomputed"))
-    return Check("recomputed", name, True, f"{stored.num_rows:,} rows agree")
+    return Check("recomputed", name, True, f"all rows agree ({stored.num_rows:,})")
 
 
 def _check_record(run: Run, study: Study, again: Run) -> Check:
