@@ -25,6 +25,7 @@ class View:
     year: int | None = None
     region: str | None = None
     scope: str | None = None
+    in_brief: bool = False  # an explanation may then leave out its lines below level 2
 
     def rows(self, table: str, **labels: Any) -> list[Row]:
         """The rows that have the labels. A label for a column that the table lacks is ignored."""

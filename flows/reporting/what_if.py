@@ -95,7 +95,7 @@ def _warnings(view: View) -> list[str]:
 def _scenario(scenarios: Scenarios, name: str, text: _Texts, letters: int) -> dict[str, Any]:
     if name in scenarios.failures:
         return {"sentence": text(f"This scenario failed: {scenarios.failures[name]}")}
-    view = View(scenarios.run, name)
+    view = View(scenarios.run, name, in_brief=True)
     summary, explanation = scenario_summary(view), explanation_of(view)
     tiles = answer_tiles(scenarios, name, summary, explanation)
     warnings, remarks = _warnings(view), []

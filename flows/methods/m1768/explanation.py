@@ -139,6 +139,8 @@ def _explain_network(view: View, network: Row, out: Explanation, equation: str) 
             "MHz",
             detail,
         )
+        if view.in_brief:
+            continue
         if layer is largest(counted, "needed_mhz"):
             _explain_layer(view, layer, out)
         else:
