@@ -9,7 +9,7 @@ def need_in_words(total: Row) -> str:
     """Of a row of `result`."""
     region, year = total["largest_region"], total["year"]
     text = f"needs {amount(total['spectrum_mhz'], 'MHz')}" + f" in {year}" * bool(year)
-    return text + f", set by the region {region!r}" * (region != "all")
+    return text if region == "all" else f"{text}, set by the region {region!r}"
 
 
 def pick_total(view: View) -> tuple[Row, str]:
