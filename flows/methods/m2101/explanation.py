@@ -181,6 +181,8 @@ def _explain_interferer(view: View, result: Row, out: Explanation) -> None:
         _stated(settings, "", "duplex", "tdd_downlink_pct" if both else "link"),
         _stated(settings, "external_path.", "path_loss", "time_pct", "clutter"),
     ]
+    if outcome.verdicts_of(view)[0]["quantity"] == "power_dbm":
+        how.insert(0, "in the victim's whole band")
     equation = "7, 15" if both else _EQUATIONS["aggregate"][link]
     if result["i_over_n_db"] is None:
         out.add(level, equation, "interference at that share", 0, "mW", "; ".join(how))
