@@ -70,6 +70,13 @@ class Wording(Titles):
         """By scenario."""
         return {each["name"]: each["swept"] for each in record_of(self.run).get("scenarios", [])}
 
+    def key(self, key: str) -> str:
+        """A swept file or recipe is named by its table."""
+        if not key.startswith("inputs."):
+            return super().key(key)
+        _, table, *recipe = key.split(".")
+        return f"{recipe[-1] if recipe else 'File'} ({table})"
+
     def own_name(self, scenario: str) -> str:
         """The name that the study gave it, which stands before the swept keys."""
         keys = list(self.swept.get(scenario, ()))
@@ -101,7 +108,9 @@ class Wording(Titles):
                 return earned(value, own, digits=sheet.digits)
             return "any" if (name, value) == ("year", 0) else cell(value)
 
-        title = sheet.titles.get(name) or capitalised(self.column(name, sheet.table))
+        title = sheet.titles.get(name) or (
+            self.key(name) if is_swept else capitalised(self.column(name, sheet.table))
+        )
         shown_unit = self.unit(name).strip("×") if is_swept else unit
         shown_unit *= shown_unit not in title.lower().split()  # not "Sites, sites"
         return Strip(title, shown_unit, list(map(text, sheet.rows)), is_key)

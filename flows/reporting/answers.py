@@ -74,7 +74,11 @@ def cut_result(sheet: Sheet) -> Sheet:
 
 def analysis_sheet(run: Run, table: str, most_rows: int = MOST_ROWS) -> Sheet:
     """Its rows show their rank, and `input` holds keys. In a value found, every digit counts."""
-    sheet, wording = without(table_sheet(run, table, most_rows), "rank"), wording_of(run)
+    sheet, wording = table_sheet(run, table, most_rows), wording_of(run)
+    columns = dict(zip(sheet.headers, zip(*sheet.rows, strict=True), strict=False))
+    unrounded = [name for name in columns if name.startswith("unrounded_")]
+    repeat = all(columns[n] == columns.get(n.removeprefix("unrounded_")) for n in unrounded)
+    sheet = without(sheet, "rank", *unrounded * repeat)
 
     def shown(name: str, value: Any) -> Any:
         return (

@@ -71,16 +71,21 @@ def _splits(explanation: Explanation, titles: Titles) -> Iterator[_Chart]:
     unit, terms = explanation.lines[0].unit, dict[str, float]()
     for term, _, value in explanation.parts:
         terms[titles.label("term", term)] = terms.get(titles.label("term", term), 0) + value
-    splits = {"Its parts": summed(explanation.parts), "Its terms": terms}
+    sums = {capitalised(part): value for part, value in summed(explanation.parts).items()}
+    splits = {"Its parts": sums, "Its terms": terms}
     for caption, parts in splits.items():
         if len(parts) > 1:
-            lines = [(capitalised(k), v, earned(v, unit), None) for k, v in few(parts).items()]
+            lines = [(k, v, earned(v, unit), None) for k, v in few(parts).items()]
             yield with_unit(caption, unit), "parts", lines
     if max(map(len, splits.values())) < 2:
         near = [each for each in explanation.lines if each.level in (1, 2)]
-        near = near if len(near) <= MOST_BARS else [each for each in near if each.level == 1]
-        named = {with_unit(capitalised(each.quantity), each.unit): each for each in near}
-        lines = [(label, 0, earned(each.value, each.unit), None) for label, each in named.items()]
+        # Without their indents, two lines of one name could not be told apart.
+        if not len(near) == len({each.quantity for each in near}) <= MOST_BARS:
+            near = [each for each in near if each.level == 1]
+        lines = [
+            (with_unit(capitalised(quantity), unit), 0, earned(value, unit), None)
+            for _, _, quantity, value, unit, _ in near
+        ]
         if lines:
             yield "What it follows from", "lines", lines[:MOST_BARS]
 

@@ -1,6 +1,7 @@
 """Renders a report as a Word file, in the styles of the user's template if there is one."""
 
 import io
+import re
 import zipfile
 from collections import Counter
 from collections.abc import Sequence
@@ -43,6 +44,11 @@ _STYLES = {
     _TABLE_TEXT: (_TABLE_PT, False),
 }
 _UNREADABLE = (OSError, zipfile.BadZipFile, OpcError, KeyError, ValueError, SyntaxError)
+
+
+def _worded(text: str) -> str:
+    """A line may end after a hyphen, and would leave a negative figure without its sign."""
+    return re.sub(r"(?<=[ (])-(?=\d)", "\N{MINUS SIGN}", shown(text))
 
 
 def _element(tag: str, *children: Any, **attributes: object) -> Any:
@@ -125,14 +131,14 @@ class _Writer:
         paragraph = self.document.add_paragraph() if into is None else into
         paragraph._p.style = self._styles.get(style)
         if text:
-            paragraph.add_run(shown(text))
+            paragraph.add_run(_worded(text))
         return paragraph
 
     def _caption(self, kind: str, text: str) -> Any:
         self._counts[kind] += 1
         paragraph = self.paragraph(f"{kind} ", "Caption")
         _add_field(paragraph, f"SEQ {kind} \\* ARABIC", str(self._counts[kind]))
-        paragraph.add_run(f". {shown(text)}" if text else "")
+        paragraph.add_run(f". {_worded(text)}" if text else "")
         return paragraph
 
     def _chart(self, chart: Chart) -> None:

@@ -137,7 +137,7 @@ def _explain_beam(view: View, beam: Row, out: Explanation, level: int, in_full: 
         f" {traced(beam['broadband_khz'])} broadband"
     )
     equation = "63" if beam["direction"] == "forward" else "64"
-    name = f"{_beam_name(beam)}/{beam['direction']}"
+    name = f"beam {_beam_name(beam)}, {beam['direction']}"
     out.add(level, equation, name, beam["spectrum_khz"], "kHz", detail)
     out.parts += _parts(view, beam)
     if in_full:

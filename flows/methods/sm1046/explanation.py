@@ -16,7 +16,7 @@ def _explain_system(row: Row, name: str, out: Explanation) -> None:
         f"{traced(row['bandwidth_mhz'])} MHz × {traced(row['area_km2'])} km² ×"
         f" {traced(row['time_share'])} of the time"
     )
-    out.add(2, "15", "SUF", row["utilisation_mhz_km2"], "MHz·km²", detail)
+    out.add(2, "15", f"SUF of {name}", row["utilisation_mhz_km2"], "MHz·km²", detail)
 
 
 def explain(view: View) -> Explanation:

@@ -96,6 +96,21 @@ def test_a_large_sweep_with_failed_members(show, direct, tiny):
     assert not page.locator("#what-if .tile").count()
 
 
+def test_a_figure_without_parts_shows_each_line_that_it_follows_from(show, direct, tmp_path):
+    header = "system,bandwidth_mhz,area_km2,traffic_erlang\nanalogue_25khz,5,1000,800\n"
+    for name, area_km2 in (("a", 600), ("b", 300)):
+        (tmp_path / f"{name}.csv").write_text(f"{header}new,10,{area_km2},4200", "utf-8")
+    files = ",".join(f"'{(tmp_path / name).as_posix()}.csv'" for name in "ab")
+    page = show(direct("sm1046", f"inputs.systems={files}"))
+    assert chart(page, ".lines") == {
+        "SUE of new, Erl/MHz/km²": [0.7],
+        "SUF of new, MHz·km²": [6000],
+        "SUE of the reference, analogue_25khz, Erl/MHz/km²": [0.16],
+        "SUF of the reference, analogue_25khz, MHz·km²": [5000],
+    }
+    assert "File (systems)" in page.inner_text("#what-if .control")
+
+
 def test_users_text_stays_text(show, hostile):
     run, texts = hostile
     page = show(run)

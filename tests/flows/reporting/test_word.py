@@ -29,6 +29,12 @@ def rows(document):
     return [[cell.text for cell in row.cells] for table in document.tables for row in table.rows]
 
 
+def test_a_minus_cannot_be_parted_from_its_figure(direct, tmp_path):
+    run = direct("sm1046", "title='From -3 (-4.5) in 1545-1555 MHz'")
+    document = docx.Document(report(run, tmp_path / "paper.docx"))
+    assert texts(document, "Title") == ["From −3 (−4.5) in 1545-1555 MHz"]
+
+
 def test_word_has_headings_numbered_captions_tables_figures_and_an_annex(direct, tmp_path):
     run = direct("m1768", "set.ratgs.ratg2.guard_band_mhz=5")
     document = docx.Document(report(run, tmp_path / "paper.docx"))
