@@ -38,7 +38,7 @@ def test_sm1046(direct):
     assert traced(run)[0]["value"]["RSE of digital_cellular"] == pytest.approx(0.7 / 0.16)
     lines, _ = traced(run, scope="single_site")
     assert lines["detail"]["RSE of single_site"] == "below class A"
-    assert lines["value"]["SUF"] == 1400
+    assert lines["value"]["SUF of single_site"] == 1400
 
 
 def test_m1391(direct):
@@ -63,7 +63,7 @@ def test_m2091_from_records(direct):
     assert lines["value"]["network, forward"] == 750 + 1500
     assert parts["network control"] == 3 * (10 + 10.5)
     lines, _ = traced(run, scope="global/return")
-    assert lines["value"]["global/return"] == 725
+    assert lines["value"]["beam global, return"] == 725
     assert lines["value"]["busy hour"] == pytest.approx((92.166667 + 83.3 + 82.833333) / 3)
     assert "83.3 at 2026-07-" in lines["detail"]["busy hour"]
     with pytest.raises(InputError, match="spot1/forward"):

@@ -30,7 +30,9 @@ def rows(document):
 
 
 def test_a_minus_cannot_be_parted_from_its_figure(direct, tmp_path):
-    run = direct("sm1046", "title='From -3 (-4.5) in 1545-1555 MHz'")
+    study = {"method": "sm1046", "reference": "a", "title": "From -3 (-4.5) in 1545-1555 MHz"}
+    system = {"system": "a", "bandwidth_mhz": 1, "area_km2": 1, "traffic_kbps": 1}
+    run = direct(study, inputs={"systems": pd.DataFrame([system])})
     document = docx.Document(report(run, tmp_path / "paper.docx"))
     assert texts(document, "Title") == ["From −3 (−4.5) in 1545-1555 MHz"]
 
