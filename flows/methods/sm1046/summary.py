@@ -1,9 +1,11 @@
 """The answer of an SM.1046 run in brief."""
 
+from specneed.flows.presenting.blocks import Sheet
 from specneed.flows.presenting.formatting import earned
 from specneed.flows.presenting.sheets import table_sheet, without
 from specneed.flows.presenting.summary import Summary
 from specneed.flows.presenting.view import Row, View, largest
+from specneed.pipeline.runs.stored import record_of
 from specneed.pipeline.schema.labels import place
 
 _RATIOS = {
@@ -37,6 +39,11 @@ def _why(best: Row, reference: Row) -> str:
     )
 
 
+def systems_sheet(view: View) -> Sheet:
+    swept = record_of(view.run)["scenarios"][0]["swept"]
+    return without(table_sheet(view.run, "result", scenario=view.scenario), *swept)
+
+
 def summarise(view: View) -> Summary:
     rows, reference = view.rows("result"), view.settings["reference"]
     best = best_rival(view, rows)
@@ -45,11 +52,10 @@ def summarise(view: View) -> Summary:
     several = len({row["system"] for row in rows}) > 2
     details = ", ".join(filter(None, [rating(best), place(best, "region", "year")]))
     (own,) = view.rows("result", region=best["region"], year=best["year"], system=reference)
-    sheet = table_sheet(view.run, "result", scenario=view.scenario)
     return Summary(
         f"{best['system']}{', the best of those compared,' * several} uses its spectrum"
         f" {earned(best['relative_efficiency'], against=1)} times as efficiently as {reference}"
         f" ({details}).",
-        sheets=[without(sheet, "bandwidth_mhz", "area_km2", "time_share")],
+        sheets=[without(systems_sheet(view), "bandwidth_mhz", "area_km2", "time_share")],
         remarks=[_why(best, own)],
     )
