@@ -9,6 +9,7 @@ test reaches. It exits 1 if a fault survives that `mutation_survivors.txt` does 
 """
 
 import argparse
+import gc
 import hashlib
 import importlib
 import multiprocessing
@@ -16,17 +17,19 @@ import os
 import shutil
 import sys
 import tempfile
-import threading
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import psutil
 import pytest
-from mutations import Mutant, loaded_functions, mutants_of, plant
+from hydra.core.plugins import Plugins
+from mutations import Mutant, loaded_functions, mutants_of, plant, watch
+from numba.core.registry import cpu_target
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("flows", "stages", "pipeline", "conf", "data")
@@ -43,46 +46,43 @@ TESTS = {
     "pipeline/study": ["flows/studies/test_mistakes.py", "flows/exchange"],
     "pipeline/files": ["flows/studies/test_mistakes.py", "flows/exchange"],
 }
+_SLOW_IMPORTS = (
+    "dask.dataframe",
+    "scipy.stats",
+    "hydra._internal.config_loader_impl",
+    "hypothesis",
+)
 _MOST_BYTES = 2 << 30
 _PYTEST = ["-q", "-x", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
 
 
 class Reach:
-    """A pytest plugin that learns each passing test's lines of the package, and its cost."""
+    """A pytest plugin that learns which faults each passing test reaches, and its cost."""
 
-    def __init__(self, package: Path) -> None:
-        self.lines: dict[str, set[tuple[str, int]]] = defaultdict(set)  # by test, or by its file
+    def __init__(self, reached: set[str]) -> None:
+        self.faults: dict[str, set[str]] = defaultdict(set)  # by test, or by its file
         self.seconds: dict[str, float] = {}
-        self._prefix = str(package)
-
-    def _traced(self, owner: str) -> Iterator[None]:
-        lines = self.lines[owner]
-
-        def on_line(frame: Any, *_: object) -> Any:
-            lines.add((frame.f_code.co_filename, frame.f_lineno))
-            return on_line
-
-        def on_call(frame: Any, *_: object) -> Any:
-            return on_line if frame.f_code.co_filename.startswith(self._prefix) else None
-
-        threading.settrace(on_call)
-        sys.settrace(on_call)
-        yield
-        sys.settrace(None)
+        self.failed: list[str] = []
+        self._reached = reached
 
     @pytest.hookimpl(hookwrapper=True)
     def pytest_runtest_setup(self, item: pytest.Item) -> Iterator[None]:
-        yield from self._traced(item.nodeid.partition("::")[0])  # a file's tests share fixtures
+        self._reached.clear()
+        yield
+        self.faults[item.nodeid.partition("::")[0]] |= self._reached  # its tests share fixtures
 
     @pytest.hookimpl(hookwrapper=True)
     def pytest_runtest_call(self, item: pytest.Item) -> Iterator[None]:
         started = time.process_time()
-        yield from self._traced(item.nodeid)
+        yield
+        self.faults[item.nodeid] |= self._reached
         self.seconds[item.nodeid] = time.process_time() - started
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if not report.passed:
             self.seconds.pop(report.nodeid, None)
+        if report.failed:
+            self.failed.append(report.nodeid)
 
 
 class FirstFailure:
@@ -93,25 +93,30 @@ class FirstFailure:
             self.test = report.nodeid
 
 
+@cache
 def _import_everything(package: Path) -> None:
+    """Once, for all forks."""
     for path in sorted(package.rglob("*.py")):
         parts = path.relative_to(package.parent).with_suffix("").parts
         if "orchestration" not in parts and "scheduled" not in parts:  # Prefect is slow to import
             importlib.import_module(".".join(parts).removesuffix(".__init__"))
-    for library in ("dask.dataframe", "scipy.stats", "hydra._internal.config_loader_impl"):
+    for library in _SLOW_IMPORTS:
         importlib.import_module(library)
+    Plugins.instance()
+    cpu_target.target_context.refresh()
     loaded_functions()
+    gc.freeze()  # or each fork's collector copies all of it
 
 
-def _learn(package: Path, tests: str) -> Reach:
-    reach = Reach(package)
+def _learn(package: Path, mutants: list[Mutant], tests: str) -> Reach:
+    _import_everything(package)
+    reach = Reach(watch(package, mutants))
     pytest.main([*_PYTEST, "--maxfail=0", f"--basetemp={package.parent / 'tmp'}", tests], [reach])
     return reach
 
 
 def _killer(package: Path, mutant: Mutant, tests: Sequence[str]) -> str:
-    if not loaded_functions.cache_info().currsize:  # this process is no fork
-        _import_everything(package)
+    _import_everything(package)
     plant(package, mutant)
     failure = FirstFailure()
     status = pytest.main([*_PYTEST, f"--basetemp={package.parent / 'tmp'}", *tests], [failure])
@@ -149,29 +154,35 @@ def in_child(most_seconds: float, work: Callable[..., Any], *arguments: Any) -> 
 
 
 class Trial:
-    def __init__(self, package: Path, seconds: float) -> None:
+    def __init__(self, package: Path, mutants: list[Mutant], seconds: float) -> None:
+        self._mutants = mutants
         self._package = package
         self._seconds = seconds
         self._reach: dict[str, Reach] = {}
         self._kills: Counter[tuple[str, str]] = Counter()
 
-    def reaching(self, folder: str) -> dict[tuple[str, int], dict[str, float]]:
-        """For each line, the tests that reach it and their costs."""
-        found: dict[tuple[str, int], dict[str, float]] = defaultdict(dict)
-        for tests in (f"tests/{each}" for each in (folder, *TESTS[folder])):
-            if Path(tests).exists():
-                if tests not in self._reach:
-                    self._reach[tests] = in_child(3600, _learn, self._package, tests)
-                reach = self._reach[tests]
-                for test, seconds in reach.seconds.items():
-                    for line in reach.lines[test] | reach.lines[test.partition("::")[0]]:
-                        found[line][test] = seconds
-        return found
+    def reaching(self, mutant: Mutant, tests: str) -> dict[str, float]:
+        """The tests under the path `tests` that reach the fault, and their costs."""
+        if tests not in self._reach:
+            self._reach[tests] = in_child(3600, _learn, self._package, self._mutants, tests)
+            for test in self._reach[tests].failed:
+                print(f"left out, as it fails without a fault: {test}", flush=True)
+        reach = self._reach[tests]
+        return {
+            test: seconds
+            for test, seconds in reach.seconds.items()
+            if mutant.name in reach.faults[test] | reach.faults[test.partition("::")[0]]
+        }
 
-    def survives(self, mutant: Mutant, costs: dict[str, float]) -> bool:
-        """Tests that caught other faults in the file come early."""
+    def _promise(self, mutant: Mutant, test: str) -> float:
+        """Higher for a test that caught faults, above all in this file."""
+        caught = sum(n for (_, killer), n in self._kills.items() if killer == test)
+        return 1 + 2 * caught + 7 * self._kills[mutant.file, test]
+
+    def killer(self, mutant: Mutant, costs: dict[str, float]) -> str:
+        """The test that fails, if any."""
         tests, spent = [], 0.0
-        for test in sorted(costs, key=lambda t: costs[t] / (1 + 9 * self._kills[mutant.file, t])):
+        for test in sorted(costs, key=lambda t: (costs[t] + 0.1) / self._promise(mutant, t)):
             if spent < self._seconds:
                 tests.append(test)
                 spent += costs[test]
@@ -179,7 +190,7 @@ class Trial:
         if killer and killer not in tests:
             raise SystemExit(f"pytest could not run the tests of {mutant.name}: {killer}")
         self._kills[mutant.file, killer] += 1
-        return bool(killer == "")
+        return "a crash or a limit" if killer is None else str(killer)
 
 
 def _copy(folder: Path) -> Path:
@@ -191,6 +202,7 @@ def _copy(folder: Path) -> Path:
     shutil.copy(ROOT / "pyproject.toml", folder)
     sys.path.insert(0, str(folder))
     os.environ["PYTHONPATH"] = str(folder)
+    os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
     os.chdir(folder)
     return folder / "specneed"
 
@@ -198,6 +210,13 @@ def _copy(folder: Path) -> Path:
 def _accounted_for() -> set[str]:
     lines = (ROOT / "tools" / "mutation_survivors.txt").read_text("utf-8").splitlines()
     return {line for line in lines if not line.startswith(("#", " "))}
+
+
+def _shuffled(package: Path, folder: str, seed: int) -> list[Mutant]:
+    """By name, so that an edit of the source changes few of the first."""
+    files = (path.relative_to(package).as_posix() for path in (package / folder).rglob("*.py"))
+    mutants = (each for file in files for each in mutants_of(package, file) if not each.compiled)
+    return sorted(mutants, key=lambda each: hashlib.sha256(f"{seed}{each.name}".encode()).digest())
 
 
 def main() -> int:
@@ -211,6 +230,10 @@ def main() -> int:
         "--seconds", type=float, default=60, help="of tests, at most, for one fault"
     )
     parser.add_argument("--only", type=Path, help="an earlier output: try its survivors again")
+    parser.add_argument(
+        "--tests", nargs="+", metavar="PATH", help="in place of a folder's own, such as new ones"
+    )
+    parser.add_argument("--verbose", action="store_true", help="also name what killed each fault")
     asked = parser.parse_args()
     if unknown := set(asked.folders) - TESTS.keys():
         parser.error(f"unknown folders: {', '.join(sorted(unknown))}")
@@ -219,30 +242,30 @@ def main() -> int:
     with tempfile.TemporaryDirectory(prefix="mutate-") as scratch:
         package = _copy(Path(scratch).resolve())
         _import_everything(package)
-        trial = Trial(package, asked.seconds)
+        chosen = {}
         for folder in asked.folders or TESTS:
-            reaching, counts = trial.reaching(folder), Counter[str]()
-            files = (p.relative_to(package).as_posix() for p in (package / folder).rglob("*.py"))
-            mutants = [each for file in files for each in mutants_of(package, file)]
-            mutants.sort(key=lambda m: hashlib.sha256(f"{asked.seed}{m.name}".encode()).digest())
+            mutants = _shuffled(package, folder, asked.seed)
             again = [each for each in mutants if f" {each.name}\n" in (earlier or "")]
-            for mutant in again if earlier else mutants[: asked.count]:
-                if not (costs := reaching.get((str(package / mutant.file), mutant.line))):
-                    outcome = "unreached"
-                elif not trial.survives(mutant, costs):
-                    outcome = "killed"
-                else:
-                    outcome = "harmless" if mutant.name in harmless else "survived"
+            chosen[folder] = again if earlier else mutants[: asked.count]
+        trial = Trial(package, [each for some in chosen.values() for each in some], asked.seconds)
+        for folder, mutants in chosen.items():
+            paths = asked.tests or [f"tests/{each}" for each in (folder, *TESTS[folder])]
+            paths, counts = [each for each in paths if Path(each).exists()], Counter[str]()
+            for mutant in mutants:
+                costs = {k: v for path in paths for k, v in trial.reaching(mutant, path).items()}
+                killer = costs and trial.killer(mutant, costs)
+                outcome = "killed" if killer else "survived" if costs else "unreached"
+                if not killer and mutant.name in harmless:
+                    outcome = "harmless"
                 counts[outcome] += 1
-                if outcome in ("survived", "unreached"):
-                    print(f"{outcome}, line {mutant.line}: {mutant.name}", flush=True)
-            print(
-                f"{folder}: {counts.total()} of {len(mutants)} faults; {dict(counts)}", flush=True
-            )
+                if asked.verbose or outcome in ("survived", "unreached"):
+                    by = f"; by {killer}" if killer else ""
+                    print(f"{outcome}, line {mutant.line}: {mutant.name}{by}", flush=True)
+            print(f"{folder}: {counts.total()} faults; {dict(counts)}", flush=True)
             total += counts
         os.chdir(ROOT)
     print(f"In all: {total.total()} faults; {dict(total)}")
-    return int(total["survived"] > 0)
+    return int(total["survived"] + total["unreached"] > 0)
 
 
 if __name__ == "__main__":

@@ -1,13 +1,16 @@
 """Small faults in a module's functions, and how one is planted in the running process."""
 
 import ast
+import builtins
 import copy
 import gc
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any, NamedTuple
+
+from numba.extending import overload
 
 # A comparison is turned round. `<` for `<=` seldom differs for measured numbers.
 _OPERATORS: dict[type, type] = {
@@ -19,7 +22,8 @@ _OPERATORS: dict[type, type] = {
 }
 _PAIRS = ("min max", "minimum maximum", "fmin fmax", "ceil floor", "any all", "sin cos", "sum mean")
 _NAMES = {a: b for pair in _PAIRS for a, b in (pair.split(), pair.split()[::-1])}
-_WORDS_OR_TYPES = (ast.JoinedStr, ast.Raise, ast.Assert, ast.arguments)
+_WORDS_OR_TYPES = (ast.JoinedStr, ast.Raise, ast.Assert, ast.arguments, ast.pattern)
+_COMPILERS = ("compiled", "kernel", "inner")
 
 
 class Mutant(NamedTuple):
@@ -27,6 +31,7 @@ class Mutant(NamedTuple):
     line: int
     name: str  # which stays the same when lines move
     position: int  # among the nodes of `ast.walk`
+    compiled: bool
 
 
 def _mutated(node: Any) -> ast.AST | None:
@@ -73,13 +78,19 @@ def _in_functions(node: ast.AST, function: str = "") -> Iterator[tuple[Any, str]
 def mutants_of(package: Path, file: str) -> Iterator[Mutant]:
     tree = ast.parse((package / file).read_text("utf-8"))
     positions = {id(node): position for position, node in enumerate(ast.walk(tree))}
+    compiled = {
+        node.name
+        for node in ast.walk(tree)
+        if isinstance(node, ast.FunctionDef)
+        and any(ast.unparse(each) in _COMPILERS for each in node.decorator_list)
+    }
     seen: dict[str, int] = {}
     for node, function in _in_functions(tree):
         if new := _mutated(node):
             name = f"{file} {function}: {ast.unparse(node):.70} -> {ast.unparse(new):.70}"
             seen[name] = seen.get(name, 0) + 1
             name += f" ({seen[name]})" * (seen[name] > 1)
-            yield Mutant(file, node.lineno, name, positions[id(node)])
+            yield Mutant(file, node.lineno, name, positions[id(node)], function in compiled)
 
 
 @cache
@@ -95,21 +106,48 @@ def _codes(code: CodeType) -> Iterator[CodeType]:
             yield from _codes(inner)
 
 
-def plant(package: Path, mutant: Mutant) -> None:
+def _rewrite(path: Path, changes: dict[int, Callable[[Any], Any]]) -> None:
     """Only in memory: a changed file would have Numba compile everything again."""
-    path = str(package / mutant.file)
-    tree = ast.parse(Path(path).read_text("utf-8"))
-    before = compile(tree, path, "exec")
-    node = list(ast.walk(tree))[mutant.position]
+    tree = ast.parse(path.read_text("utf-8"))
+    before = compile(tree, str(path), "exec")
+    by_node = {node: changes[n] for n, node in enumerate(ast.walk(tree)) if n in changes}
 
-    class Planter(ast.NodeTransformer):
-        def visit(self, each: ast.AST) -> Any:
-            return _mutated(each) if each is node else self.generic_visit(each)
+    class Rewriter(ast.NodeTransformer):
+        def visit(self, node: ast.AST) -> Any:
+            self.generic_visit(node)
+            return by_node[node](node) if node in by_node else node
 
-    after = compile(ast.fix_missing_locations(Planter().visit(tree)), path, "exec")
+    after = compile(ast.fix_missing_locations(Rewriter().visit(tree)), str(path), "exec")
     changed = {
         old: new for old, new in zip(_codes(before), _codes(after), strict=False) if old != new
     }
     for function in loaded_functions():
-        if function.__code__.co_filename == path:
+        if function.__code__.co_filename == str(path):
             function.__code__ = changed.get(function.__code__, function.__code__)
+
+
+def plant(package: Path, mutant: Mutant) -> None:
+    _rewrite(package / mutant.file, {mutant.position: _mutated})
+
+
+def _watched(name: str, node: Any) -> Any:
+    if isinstance(node, ast.AugAssign):
+        node.value = _watched(name, node.value)
+        return node
+    return ast.Call(ast.Name("_mutant_reached", ast.Load()), [ast.Constant(name), node], [])
+
+
+def watch(package: Path, mutants: list[Mutant]) -> set[str]:
+    """A set that gains the name of each of `mutants` whenever its expression is evaluated."""
+    names: set[str] = set()
+
+    def reached(name, value):
+        names.add(name)
+        return value
+
+    overload(reached)(lambda name, value: lambda name, value: value)  # in a formula, compiled
+    vars(builtins)["_mutant_reached"] = reached
+    for file in {each.file for each in mutants}:
+        here = (each for each in mutants if each.file == file)
+        _rewrite(package / file, {each.position: partial(_watched, each.name) for each in here})
+    return names
