@@ -174,15 +174,20 @@ class Trial:
             if mutant.name in reach.faults[test] | reach.faults[test.partition("::")[0]]
         }
 
-    def _promise(self, mutant: Mutant, test: str) -> float:
-        """Higher for a test that caught faults, above all in this file."""
-        caught = sum(n for (_, killer), n in self._kills.items() if killer == test)
-        return 1 + 2 * caught + 7 * self._kills[mutant.file, test]
+    def _in_order(self, mutant: Mutant, costs: dict[str, float]) -> list[str]:
+        """Early are quick tests, each function's first cases, and those that caught faults."""
+        cases, ranks = Counter[str](), {}
+        for test, seconds in costs.items():
+            cases[function := test.partition("[")[0]] += 1
+            caught = sum(n for (_, killer), n in self._kills.items() if killer == test)
+            promise = 1 + caught + 3 * self._kills[mutant.file, test]
+            ranks[test] = (seconds + 0.1) * cases[function] / promise
+        return sorted(ranks, key=ranks.__getitem__)
 
     def killer(self, mutant: Mutant, costs: dict[str, float]) -> str:
         """The test that fails, if any."""
         tests, spent = [], 0.0
-        for test in sorted(costs, key=lambda t: (costs[t] + 0.1) / self._promise(mutant, t)):
+        for test in self._in_order(mutant, costs):
             if spent < self._seconds:
                 tests.append(test)
                 spent += costs[test]
@@ -250,7 +255,8 @@ def main() -> int:
         trial = Trial(package, [each for some in chosen.values() for each in some], asked.seconds)
         for folder, mutants in chosen.items():
             paths = asked.tests or [f"tests/{each}" for each in (folder, *TESTS[folder])]
-            paths, counts = [each for each in paths if Path(each).exists()], Counter[str]()
+            counts = Counter[str]()
+            paths = [each for each in paths if Path(each.partition("::")[0]).exists()]
             for mutant in mutants:
                 costs = {k: v for path in paths for k, v in trial.reaching(mutant, path).items()}
                 killer = costs and trial.killer(mutant, costs)
