@@ -171,7 +171,8 @@ class Trial:
         return {
             test: seconds
             for test, seconds in reach.seconds.items()
-            if mutant.name in reach.faults[test] | reach.faults[test.partition("::")[0]]
+            if mutant.on_import
+            or mutant.name in reach.faults[test] | reach.faults[test.partition("::")[0]]
         }
 
     def _in_order(self, mutant: Mutant, costs: dict[str, float]) -> list[str]:
@@ -191,7 +192,7 @@ class Trial:
             if spent < self._seconds:
                 tests.append(test)
                 spent += costs[test]
-        killer = in_child(3 * spent + 30, _killer, self._package, mutant, tests)
+        killer = in_child(3 * spent + 20, _killer, self._package, mutant, tests)
         if killer and killer not in tests:
             raise SystemExit(f"pytest could not run the tests of {mutant.name}: {killer}")
         self._kills[mutant.file, killer] += 1

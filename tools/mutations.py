@@ -4,8 +4,10 @@ import ast
 import builtins
 import copy
 import gc
+import sys
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any, NamedTuple
@@ -23,7 +25,7 @@ _OPERATORS: dict[type, type] = {
 _PAIRS = ("min max", "minimum maximum", "fmin fmax", "ceil floor", "any all", "sin cos", "sum mean")
 _NAMES = {a: b for pair in _PAIRS for a, b in (pair.split(), pair.split()[::-1])}
 _WORDS_OR_TYPES = (ast.JoinedStr, ast.Raise, ast.Assert, ast.arguments, ast.pattern)
-_COMPILERS = ("compiled", "kernel", "inner")
+_COMPILERS = {"compiled", "kernel", "inner"}
 
 
 class Mutant(NamedTuple):
@@ -32,6 +34,7 @@ class Mutant(NamedTuple):
     name: str  # which stays the same when lines move
     position: int  # among the nodes of `ast.walk`
     compiled: bool
+    on_import: bool  # its function builds a constant of its module
 
 
 def _mutated(node: Any) -> ast.AST | None:
@@ -78,19 +81,19 @@ def _in_functions(node: ast.AST, function: str = "") -> Iterator[tuple[Any, str]
 def mutants_of(package: Path, file: str) -> Iterator[Mutant]:
     tree = ast.parse((package / file).read_text("utf-8"))
     positions = {id(node): position for position, node in enumerate(ast.walk(tree))}
-    compiled = {
-        node.name
-        for node in ast.walk(tree)
-        if isinstance(node, ast.FunctionDef)
-        and any(ast.unparse(each) in _COMPILERS for each in node.decorator_list)
-    }
+    functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+    compiled = {f.name for f in functions if _COMPILERS & set(map(ast.unparse, f.decorator_list))}
+    inside = {node for function in functions for node in ast.walk(function)}
+    calls = (node for node in ast.walk(tree) if isinstance(node, ast.Call) and node not in inside)
+    on_import = {ast.unparse(call.func) for call in calls}
     seen: dict[str, int] = {}
     for node, function in _in_functions(tree):
         if new := _mutated(node):
             name = f"{file} {function}: {ast.unparse(node):.70} -> {ast.unparse(new):.70}"
             seen[name] = seen.get(name, 0) + 1
             name += f" ({seen[name]})" * (seen[name] > 1)
-            yield Mutant(file, node.lineno, name, positions[id(node)], function in compiled)
+            kinds = function in compiled, function in on_import
+            yield Mutant(file, node.lineno, name, positions[id(node)], *kinds)
 
 
 @cache
@@ -106,7 +109,7 @@ def _codes(code: CodeType) -> Iterator[CodeType]:
             yield from _codes(inner)
 
 
-def _rewrite(path: Path, changes: dict[int, Callable[[Any], Any]]) -> None:
+def _rewrite(path: Path, changes: dict[int, Callable[[Any], Any]]) -> CodeType:
     """Only in memory: a changed file would have Numba compile everything again."""
     tree = ast.parse(path.read_text("utf-8"))
     before = compile(tree, str(path), "exec")
@@ -124,10 +127,18 @@ def _rewrite(path: Path, changes: dict[int, Callable[[Any], Any]]) -> None:
     for function in loaded_functions():
         if function.__code__.co_filename == str(path):
             function.__code__ = changed.get(function.__code__, function.__code__)
+    return after
 
 
 def plant(package: Path, mutant: Mutant) -> None:
-    _rewrite(package / mutant.file, {mutant.position: _mutated})
+    code = _rewrite(package / mutant.file, {mutant.position: _mutated})
+    if mutant.on_import:
+        for name in [name for name in sys.modules if name.partition(".")[0] == package.name]:
+            del sys.modules[name]
+        from_disk = SourceFileLoader.get_code
+        SourceFileLoader.get_code = lambda loader, name: (
+            code if loader.path == code.co_filename else from_disk(loader, name)
+        )
 
 
 def _watched(name: str, node: Any) -> Any:
