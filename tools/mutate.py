@@ -62,8 +62,15 @@ class Reach:
     def __init__(self, reached: set[str]) -> None:
         self.faults: dict[str, set[str]] = defaultdict(set)  # by test, or by its file
         self.seconds: dict[str, float] = {}
+        self.file_seconds: dict[str, float] = defaultdict(float)  # with the fixtures
         self.failed: list[str] = []
         self._reached = reached
+
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_runtest_protocol(self, item: pytest.Item) -> Iterator[None]:
+        started = time.process_time()
+        yield
+        self.file_seconds[item.nodeid.partition("::")[0]] += time.process_time() - started
 
     @pytest.hookimpl(hookwrapper=True)
     def pytest_runtest_setup(self, item: pytest.Item) -> Iterator[None]:
@@ -192,7 +199,10 @@ class Trial:
             if spent < self._seconds:
                 tests.append(test)
                 spent += costs[test]
-        killer = in_child(3 * spent + 20, _killer, self._package, mutant, tests)
+        # Alone, a test may pay for what its file shares. Too low a limit would count as a kill.
+        files = {test.partition("::")[0] for test in tests}
+        whole = sum(reach.file_seconds[file] for reach in self._reach.values() for file in files)
+        killer = in_child(2 * whole + 20, _killer, self._package, mutant, tests)
         if killer and killer not in tests:
             raise SystemExit(f"pytest could not run the tests of {mutant.name}: {killer}")
         self._kills[mutant.file, killer] += 1

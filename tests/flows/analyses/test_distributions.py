@@ -54,6 +54,8 @@ def test_quantiles(text, quantile):
             "lognormal(1,1)",
             "integers(1.5,3)",
             "integers(2,2)",
+            f"integers(0,{2**54})",
+            f"integers({-(2**54)},0)",
             "choice(1,,2)",
             "uniform(1,inf)",
             "3",

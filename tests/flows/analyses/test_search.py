@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from specneed.flows.analyses.figures import Figure
 from specneed.flows.analyses.search import Point, Search
+from specneed.flows.analyses.solve import _stretches
 
 SPAN = (1 / 64, 64)
 GRID = np.geomspace(*SPAN, 20_001)
@@ -74,3 +75,13 @@ def test_a_random_figure_gets_the_ends_of_its_doubt_from_few_points():
     ends = [a for a, _ in search.crossings(lambda figure: figure.verdict)]
     assert ends == pytest.approx([6, 14], rel=2e-3)
     assert len(search.points) < 80
+
+
+def test_a_dip_between_the_last_two_values_of_a_plateau():
+    search = searched(lambda x: 5 if x < 30 else 1 if 50 < x < 60 else 3, 2)
+    assert [a for a, _ in search.crossings()] == pytest.approx([50, 60], rel=1e-3)
+
+
+def test_a_stretch_is_told_in_the_unit_asked_for():
+    search = searched(float, 8)
+    assert _stretches(search, lambda x: 2 <= x <= 8, "{:g}".format, 0.5) == "from 4 to 16"

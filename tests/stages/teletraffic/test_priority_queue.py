@@ -78,3 +78,9 @@ def test_two_classes_on_one_level_agree_with_an_event_simulation():
 
     delays_s = simulated_delays_s(4e6, [100, 100, 50], [0, 1, 1], bits)
     assert delays_s[1:] == pytest.approx([0.0125, 0.015], rel=0.04)
+
+
+def test_the_mm1_queue_below_one_bit_a_second():
+    """Its delay is s / (C - load): 1 bit over 0.01 bit/s to spare takes 100 s."""
+    own, higher, moments, bits, delay_s = np.array([[0.5], [0], [1], [1], [100]])
+    assert capacity_for_delay_bps(own, higher, moments, bits, delay_s) == pytest.approx([0.51])
