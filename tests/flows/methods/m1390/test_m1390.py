@@ -267,3 +267,21 @@ def test_values_without_effect_are_named(tmp_path):
     )
     assert "no effect on the packet service web" in result.warnings[0]
     assert "ignores usage.group_channels" in result.warnings[1]
+
+
+def test_efficiency_and_the_unrounded_need_of_a_weighted_group_of_large_cells(tmp_path):
+    # Three cells of 4 km² offer 1.5 Erl. Two channels of 400 kbit/s take 8 / 3 MHz, weighted by ½.
+    usage = f"{USAGE},weight\ntown,web,100,1,0.125,1,0.5"
+    result = compute(town(tmp_path, usage, group_size=3), tmp_path, "scale.environments.radius_m=2")
+    assert total(result) == pytest.approx(4 / 3)
+    assert result.result["unrounded_mhz"].item() == pytest.approx(1)
+    efficiency = result.table("spectrum_efficiency")["efficiency_erlang_mhz_km2"]
+    assert efficiency.tolist() == pytest.approx([0.5 * 1.5 / 12 / (4 / 3)] * 2)
+
+
+def test_a_band_is_filled_from_next_to_no_traffic(tmp_path):
+    # Each of two operators has five channels, which take 1.657 Erl at 2 %.
+    usage = f"{USAGE}\ntown,talk,100,1,0.00001,1\ntown,web,0,1,1,1"
+    result = compute(town(tmp_path, usage, operators=2, available_mhz=2.1), tmp_path)
+    assert result.table("served")["user_factor"].iloc[0] == pytest.approx(2 * 1.657e5, rel=1e-3)
+    assert not result.warnings

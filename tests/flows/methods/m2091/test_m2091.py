@@ -262,7 +262,7 @@ def test_dates_without_times_are_warned_of(tmp_path):
         (f"{DAY} 10:00,{DAY} 10:01,b,g,,voice,,", [], ["row 3, column aes"]),
         (f"{DAY} 10:00,{DAY} 10:01,b,x,A1,voice,,", [], ["records.csv, row 3, column ges"]),
         (f"{DAY} 10:00,{DAY} 10:01,b,g,A1,bb_isdn,,", [], ["carriers.csv", "service bb_isdn"]),
-        (f"{DAY} 10:00,{DAY} 10:01,b,g,A1,data,1e20,0", [], ["limit is 10,000,000"]),
+        (f"{DAY} 10:00,{DAY} 10:01,b,g,A1,data,1e20,0", [], ["beam b,", "limit is 10,000,000"]),
         ("", ["set.carriers.voice.return.share=0.9"], ["carriers.csv, row 3, column share"]),
         ("", ["set.carriers.data.overhead_kbps=2.5"], ["carriers.csv, row 4, column rate_kbps"]),
         ("", ["set.carriers.data.code_rate=null"], ["row 4, column code_rate", "write 1"]),
@@ -413,3 +413,13 @@ def test_settings_that_nothing_uses_are_named(tmp_path):
         ["period_hours", "peak_factor", "broadband_carrier_khz"],
         ["period_hours", "blocking_pct"],
     ]
+
+
+def test_two_records_over_two_hours_with_a_duration_that_agrees(tmp_path):
+    header = "start,end,duration_s,beam,ges,aes,service"
+    rows = f"{DAY} 13:00,{DAY} 14:00,3600,b,g,A1,voice\n{DAY} 14:00,{DAY} 14:00:30,30,b,g,A1,voice"
+    result = compute(study(tmp_path, records=f"{header}\n{rows}"), tmp_path)
+    assert result.table("traffic")["traffic_minutes"].tolist() == pytest.approx([60.5 / 2])
+    assert result.table("busy_hours")["hour"].notna().tolist() == [True, True, False]
+    [warning] = result.warnings
+    assert "the mean of 2 h" in warning
