@@ -17,7 +17,7 @@ from specneed.stages.m2101.external.others import Other
 from specneed.stages.m2101.external.places import _disc
 from specneed.stages.m2101.layout.geography import map_bearing_deg
 from specneed.stages.m2101.network import bands
-from specneed.stages.m2101.schema.settings import Antenna, Band
+from specneed.stages.m2101.schema.settings import Antenna, Band, Simulation
 from specneed.stages.m2101.statistics.intervals import _TUNED_TRIALS, Trials
 
 
@@ -79,3 +79,11 @@ def test_a_watched_mean_ends_where_the_mixture_of_likelihood_ratios_is_one_over_
 def test_the_normalisation_of_a_vast_array_stays_within_50_mb():
     pattern = antenna.pattern_of(Antenna(columns=2, rows=1))._replace(spacing_h=100.0)
     assert corrections_db.__wrapped__(pattern).nbytes < 50e6
+
+
+@pytest.mark.parametrize(
+    ("duplex", "role", "both"),
+    [("tdd", "interferer", True), ("fdd", "interferer", False), ("tdd", "alone", False)],
+)
+def test_only_an_interferer_in_tdd_sends_in_both_directions(duplex, role, both):
+    assert Simulation.model_construct(duplex=duplex, role=role).both_directions == both

@@ -285,3 +285,8 @@ def test_a_band_is_filled_from_next_to_no_traffic(tmp_path):
     result = compute(town(tmp_path, usage, operators=2, available_mhz=2.1), tmp_path)
     assert result.table("served")["user_factor"].iloc[0] == pytest.approx(2 * 1.657e5, rel=1e-3)
     assert not result.warnings
+
+
+def test_a_given_beta_holds_for_any_number_of_operators(tmp_path):
+    study = town(tmp_path, f"{USAGE}\ntown,talk,100,1,1,1", operators=3, beta=1.5)
+    assert total(compute(study, tmp_path)) == pytest.approx(1.5 * 4 * 0.2)  # four channels

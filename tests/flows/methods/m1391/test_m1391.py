@@ -118,3 +118,8 @@ def test_the_traffic_factor_scales_mbyte_and_minutes_alike(tmp_path):
 def test_a_figure_that_its_kind_of_carrier_does_not_use_is_named(tmp_path):
     warnings = "\n".join(compute("m1391", tmp_path, "set.carriers.blocking_pct=1").warnings)
     assert "blocking_pct has no effect for narrow_beam, shared" in warnings
+
+
+def test_a_circuit_of_minutes_needs_no_rate(tmp_path):
+    folder = study(tmp_path, f"b,phone,land,,180000,,{PEAKING}")  # 3 Erl
+    assert carriers(compute(folder, tmp_path, "set.carriers.phone.rate_kbps=null")) == {"phone": 8}

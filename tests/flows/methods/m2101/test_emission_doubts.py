@@ -6,7 +6,7 @@ STUDY = {
     "method": "m2101",
     "role": "interferer",
     "link": "uplink",
-    "victim": {"x_m": 0, "y_m": 9000, "height_m": 25, "frequency_mhz": 4200},
+    "victim": {"x_m": 0, "y_m": 9000, "height_m": 25, "frequency_mhz": 4200, "acs_db": 60},
 }
 
 
