@@ -1,11 +1,11 @@
 """Plants faults one at a time, and lists those that the tests do not notice.
 
-    python tools/mutate.py [FOLDER...] [--count 40] [--seed 0] [--seconds 60]
+    python tools/mutate.py [FOLDER...] [--count N] [--seed 0] [--seconds S]
 
-It works on a copy of the source. The tests of a folder run once, to learn which lines each
-reaches. Each fault then meets only the tests that reach its line, the quickest first, until one
-fails. Lines that only run compiled or in another process are out of its sight, like those that no
-test reaches. It exits 1 if a fault survives that `mutation_survivors.txt` does not account for.
+It works on a copy of the source. The tests of a folder run once, to learn which faults each
+reaches. Each fault then meets only those tests, the quickest first, until one fails. Compiled loops
+get no faults, and what runs only in another process counts as unreached. It exits 1 if a fault
+survives or is unreached, unless `mutation_survivors.txt` accounts for it.
 """
 
 import argparse
@@ -46,6 +46,8 @@ TESTS = {
     "pipeline/study": ["flows/studies/test_mistakes.py", "flows/exchange"],
     "pipeline/files": ["flows/studies/test_mistakes.py", "flows/exchange"],
 }
+# Faults in each folder, by its last name; 25 in the others. Those with quick tests can take more.
+COUNTS = {"m1768": 45, "m2101": 20, "radio": 60, "teletraffic": 40, "study": 30, "files": 50}
 _SLOW_IMPORTS = (
     "dask.dataframe",
     "scipy.stats",
@@ -240,10 +242,10 @@ def main() -> int:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("folders", nargs="*", metavar="FOLDER", help=", ".join(TESTS))
-    parser.add_argument("--count", type=int, default=40, help="faults in each folder")
+    parser.add_argument("--count", type=int, help="faults in each folder")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(
-        "--seconds", type=float, default=60, help="of tests, at most, for one fault"
+        "--seconds", type=float, default=600, help="of tests, at most, for one fault"
     )
     parser.add_argument("--only", type=Path, help="an earlier output: try its survivors again")
     parser.add_argument(
@@ -262,7 +264,8 @@ def main() -> int:
         for folder in asked.folders or TESTS:
             mutants = _shuffled(package, folder, asked.seed)
             again = [each for each in mutants if f" {each.name}\n" in (earlier or "")]
-            chosen[folder] = again if earlier else mutants[: asked.count]
+            count = asked.count or COUNTS.get(Path(folder).name, 25)
+            chosen[folder] = again if earlier else mutants[:count]
         trial = Trial(package, [each for some in chosen.values() for each in some], asked.seconds)
         for folder, mutants in chosen.items():
             paths = asked.tests or [f"tests/{each}" for each in (folder, *TESTS[folder])]

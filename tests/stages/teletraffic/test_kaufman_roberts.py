@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from specneed.stages.teletraffic import kaufman_roberts_compiled
 from specneed.stages.teletraffic.kaufman_roberts import fewest_channels
 
 both_solvers = pytest.mark.parametrize("compiled", [False, True])
@@ -119,3 +120,13 @@ def test_agrees_with_an_event_simulation():
             free -= width
             heapq.heappush(ends, (now + holds, width))
     assert blocked / np.bincount(kinds) == pytest.approx(blocking, rel=0.06)
+
+
+def test_the_compiled_solver_has_memory_for_its_widest_class(monkeypatch):
+    """It checks no bounds. Its two windows each hold that class twice."""
+    sizes = []
+    monkeypatch.setattr(
+        kaufman_roberts_compiled, "_solve_sorted", lambda *a: sizes.append(len(a[-1]))
+    )
+    solve([(1, 1, 0.1), (1, 50_000, 0.1)], True)
+    assert sizes[0] > 4 * 50_000

@@ -46,3 +46,8 @@ def test_traffic_cannot_shrink_by_more_than_all_of_it(tmp_path, cli):
 def test_a_first_year_alone_runs_to_the_last_that_is_stated():
     stated = pd.DataFrame({"case": 0, "year": [2030, 2032]})
     assert _years(stated, YearSettings(first_year=2029))["year"].tolist() == [*range(2029, 2033)]
+
+
+def test_a_studys_own_table_counts_without_an_edit(tiny, cli):
+    replace_in(tiny / "ratgs.csv", "true", "false")
+    assert "fsu_margin has no effect" in said(cli, tiny, "fsu_margin=1.1")
