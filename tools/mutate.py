@@ -40,7 +40,8 @@ TESTS = {
         f"stages/{path.name}": [f"flows/methods/{path.name}", CASES]
         for path in sorted(ROOT.glob("stages/[a-z]*/"))
     },
-    "stages/common": ["flows/methods/m1390", "flows/methods/m2091", CASES],
+    "stages/common": [f"flows/methods/{name}" for name in ("m1390", "m1391", "m2091", "sm1046")]
+    + [CASES],
     "stages/radio": ["flows/test_radio.py", "stages/m2101"],
     "flows/analyses": [],
     "pipeline/study": ["flows/studies/test_mistakes.py", "flows/exchange"],

@@ -104,3 +104,15 @@ def test_edits_that_the_method_does_not_read_are_named(tiny, direct):
 def test_a_market_of_multicast_alone_says_why_users_do_not_move_it(tiny, direct):
     warnings = direct(tiny, inputs={"market": market(multicast=[True])}).warnings
     assert "all of it is multicast" in warnings[0]
+
+
+def test_the_sessions_and_the_channels_for_twice_the_calls_of_one_cell(tiny, direct):
+    # 36 users call twice an hour for 50 s: 1 Erl, of which three channels lose 1/16.
+    calls = {"users_per_km2": 36, "sessions_per_hour": 2, "duration_s": 50, "bit_rate_kbps": 16}
+    edits = ["set.radio.ratg1.data_rate_mbps=0", "set.cells.area_km2=1", *MACRO_ONLY]
+    edits.append("set.categories.SC5.blocking_pct=10")
+    run = direct(tiny, *edits, inputs={"market": market(category=["SC5"], **calls)})
+    assert run.table("traffic")["sessions_per_s"].tolist() == pytest.approx([0.02])
+    capacity = run.table("capacity").iloc[0]
+    assert capacity["channels"] == 3
+    assert capacity["doubled_kbps"] / 16 == pytest.approx(2 * 15 / 16 + 2**0.5 * 33 / 16 + 1)

@@ -207,3 +207,9 @@ def test_calibration_by_region_and_its_warnings(direct):
 def test_mistakes_with_calibration(direct, calibration, inputs, said):
     with pytest.raises(InputError, match=said):
         calibrated(direct, calibration, **inputs)
+
+
+def test_a_mix_that_does_not_add_up_is_named_by_its_first_row(direct):
+    with pytest.raises(InputError, match="add up to 80") as refused:
+        direct(M1768, inputs={"usage": USAGE, "applications": MIX.assign(share_pct=40)})
+    assert [problem.row for problem in refused.value.problems] == [1]
