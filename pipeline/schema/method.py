@@ -115,6 +115,8 @@ class Method:
     # For a method whose answer depends on the study. It takes the settings and the tables' names.
     pick_headline: Callable[[Any, Collection[str]], Headline] | None = None
     groups: Mapping[str, str | None] = field(default_factory=dict, hash=False)  # default options
+    # Takes the settings as given. Gives the sources of any presets that these name themselves.
+    preset_sources: Callable[[Mapping[str, Any]], Mapping[str, str]] = lambda _: {}
     corrections: tuple[Correction, ...] = ()
     # Takes the settings, what is `Given` and each edited TABLE.COLUMN. Gives a
     # Problem, or the text of a warning, for what would have no effect.

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import get_args
+from typing import get_args, get_origin
 
 from pydantic import BaseModel
 
@@ -108,7 +108,8 @@ class Provenance:
     ) -> tuple[dict[str, str], frozenset[str]]:
         """A scenario's sources, and which of its own tables are unchanged copies of defaults."""
         unused = self._method.input_by_name.keys() - inputs.keys()
-        sources = {key: text for key, text in layer.sources.items() if key not in unused}
+        stated = Layer(sources=self._method.preset_sources(layer.settings)).under(layer).sources
+        sources = {key: text for key, text in stated.items() if key not in unused}
         edited = {edit.table for edit in layer.edits if (edit.action, edit.value) != ("scale", 1)}
         copied = set()
         for name in sources.keys() & inputs.keys():
@@ -140,6 +141,9 @@ class Provenance:
             return ""
         model, path = self._method.settings, [first, *rest]
         for depth, name in enumerate(path):
+            above = model_at(model, path[: depth - 1]).model_fields.get(path[depth - 1])
+            if depth and above and get_origin(above.annotation) is dict:
+                continue  # a name of the user's own
             valid = [*model_at(model, path[:depth]).model_fields, *(() if depth else others)]
             if name not in valid:
                 return f"the study has no such table or setting; {suggest(name, valid)}"

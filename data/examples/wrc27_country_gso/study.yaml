@@ -29,7 +29,6 @@ sources:
   victim: Invented.
   criteria: Illustrative; use those that protect your service.
   tdd_downlink_pct: Second-hand, as in SHARC's studies for WP 5D.
-  mix: The preset wp5d_7ghz_micro_urban, which names its sources.
   rollout: >-
     Second-hand: WP 5D's lower figures for 7,125 to 8,400 MHz, as SHARC's studies cite them. The
     macro layer's covered share is an assumption that gives their numbers of stations.

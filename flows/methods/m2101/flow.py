@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from specneed.flows.methods.m2101.mixing import GROUPS, Study, review
+from specneed.flows.methods.m2101.mixing import GROUPS, Study, preset_sources, review
 from specneed.flows.methods.m2101.stopping import refine
 from specneed.pipeline.schema.headline import Headline
 from specneed.pipeline.schema.method import Method
@@ -86,6 +86,7 @@ METHOD = Method(
     headline=_INTERFERENCE,
     pick_headline=_headline,
     groups=GROUPS,
+    preset_sources=preset_sources,
     refine=refine,
     review=review,
     corrections=CORRECTIONS,

@@ -1,6 +1,7 @@
 """The study's settings, with the shipped presets that `mix` names written out."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 from pydantic import field_validator
@@ -17,15 +18,33 @@ from specneed.stages.m2101.schema import settings
 GROUPS = {"deployment": "macro_urban", "simplifications": None}
 
 
-def _preset(name: str, group: str, option: object) -> dict[str, Any]:
-    paths = {path.stem: path for path in (package_folder("conf") / "m2101" / group).glob("*.yaml")}
+def _shipped(group: str) -> dict[str, Path]:
+    return {path.stem: path for path in (package_folder("conf") / "m2101" / group).glob("*.yaml")}
+
+
+def _preset(name: str, group: str, option: object) -> tuple[dict[str, Any], dict[str, str]]:
+    """Its settings and their sources, but for its band: all deployments are in the study's."""
+    paths = _shipped(group)
     if str(option) not in paths:
         raise ValueError(
             f"{name}.{group}: unknown option {option!r}; {suggest(str(option), sorted(paths))}"
         )
     content = read_yaml(paths[str(option)], f"conf/{group}/{option}.yaml")
-    # All deployments are in the study's band.
-    return {key: value for key, value in content.items() if key not in ("sources", "band")}
+    sources = flattened(content.get("sources", {}))
+    return (
+        {key: value for key, value in content.items() if key not in ("sources", "band")},
+        {f"mix.{name}.{key}": text for key, text in sources if key.partition(".")[0] != "band"},
+    )
+
+
+def preset_sources(given: Mapping[str, Any]) -> dict[str, str]:
+    """Of the presets under `mix`. These settings are not validated yet."""
+    found: dict[str, str] = {}
+    for key, option in flattened(given):
+        match key.split("."):
+            case ["mix", name, group] if group in GROUPS and str(option) in _shipped(group):
+                found |= _preset(name, group, option)[1]
+    return found
 
 
 def _written_out(name: str, member: dict[str, Any]) -> dict[str, Any]:
@@ -37,7 +56,7 @@ def _written_out(name: str, member: dict[str, Any]) -> dict[str, Any]:
         )
     own = {key: value for key, value in member.items() if key not in chosen}
     for group, option in reversed(chosen.items()):
-        own = merged(_preset(name, group, option), own)
+        own = merged(_preset(name, group, option)[0], own)
     return {"based_on": chosen["deployment"], **own} if "deployment" in chosen else own
 
 

@@ -4,6 +4,9 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
+
+from specneed.flows import InputError
 
 TARGETS = pd.read_csv(
     Path(__file__).parent / "reference" / "wrc27.csv", dtype={"percentile": float}
@@ -55,3 +58,16 @@ def test_clutter_does_not_vanish_for_a_satellite_on_the_horizon(direct):
 def test_a_setting_that_a_further_deployment_keeps_from_its_preset_is_named(cli):
     assert "does not reach" not in cli("check", "wrc27_country_gso")[2]
     assert "load.pct does not reach mix." in cli("check", "wrc27_country_gso", "load.pct=50")[2]
+
+
+def test_a_deployment_in_a_mix_keeps_its_presets_sources(direct):
+    own = ["snapshots=2", "mix.hot_spots.small_bs.height_m=8", "sources.mix.hot_spots.ue=Measured"]
+    run = direct("wrc27_country_gso", own)
+    for each in (run, direct(run.folder)):
+        stored = yaml.safe_load((each.folder / "study.yaml").read_text("utf-8"))["sources"]
+        assert stored["mix.hot_spots.small_bs"].startswith("Second-hand")
+        assert stored["mix.hot_spots.small_bs.height_m"].startswith("edited; was: Second-hand")
+        assert stored["mix.hot_spots.ue"] == "Measured"
+        assert "mix.hot_spots.band" not in stored
+    with pytest.raises(InputError, match=r"sources\.mix\.hot_spots\.eu: the study has no such"):
+        direct("wrc27_country_gso", "sources.mix.hot_spots.eu=Measured")
