@@ -1,4 +1,4 @@
-"""specneed's Python interface. Everything that is not named here is private."""
+"""specneed's Python interface. All but these names and those of `radio` is private."""
 
 from specneed.flows.api import (
     diff,

@@ -164,18 +164,20 @@ def _answer(probe: Probe, search: Search, key: str, is_traffic: bool) -> str:
 
 
 def _details(question: Question, search: Search, key: str) -> Iterator[str]:
-    def at(value: float) -> str:
+    def where(value: float) -> str:
         labels, figure, _ = search.points[value]
         result = question.amount(figure.value, against=figure.limit)
-        return f"{key}={number(value)}, where {question.describe(labels)} is {result}"
+        return f", where {question.describe(labels)} is {result}"
 
     for bracket in search.crossings():
         fits, fails = sorted(bracket, key=search.fits, reverse=True)
-        yield f"It fits at {at(fits)}, and fails at {at(fails)}."
+        # A smooth result reads the same on both sides.
+        first = f"{key}={number(fits)}" + where(fits) * (where(fits) != where(fails))
+        yield f"It fits at {first}, and fails at {key}={number(fails)}{where(fails)}."
     if search.refused:
         value, reason = next(iter(search.refused.items()))
         valid = f"from {number(min(search.points))} to {number(max(search.points))}"
-        yield f"Only {key} {valid} is valid. At {number(value)}: {reason}"
+        yield f"The search covers {key} {valid}; {number(value)} is refused: {reason}"
 
 
 def _warnings(question: Question, search: Search, key: str) -> Iterator[str]:

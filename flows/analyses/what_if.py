@@ -15,6 +15,7 @@ from specneed.pipeline.study.overrides import split_override
 
 # From the study's own value outwards.
 _FACTORS = (1, 1.25, 0.75, 1.5, 0.5, 2, 1.1, 0.9)
+_RESTS = (2, 0.5, 3, 0.2, 4, 0.1)  # factors on what a high percentile leaves out
 _SHIFTS = (0, 1, -1, 2, -2, 3, -3, 4)  # of a whole number, and in threes of decibels
 _MOST_KEYS = 3
 _MOST_VALUES = 7
@@ -38,6 +39,8 @@ def _candidates(probe: Probe, key: str) -> tuple[str, list[Any]]:
             key = as_set
             if others:
                 return key, []
+    if key.endswith("percentile") and own > 75:
+        return key, [own, *(round(100 - (100 - own) * each, 6) for each in _RESTS)]
     if (whole and abs(own) < len(_SHIFTS) * 2) or in_decibels(key):
         return key, [own + shift * (1 if whole else 3) for shift in _SHIFTS]
     others = [round(own * each) if whole else float(f"{own * each:.3g}") for each in _FACTORS[1:]]

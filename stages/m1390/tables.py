@@ -30,7 +30,11 @@ _SERVICE_TITLES = {
 }
 
 ENVIRONMENT = label(
-    "environment", "Density and mobility of the users", title="Environment", symbol="e"
+    "environment",
+    "Density and mobility of the users",
+    label_titles={"in_building": "in buildings"},
+    title="Environment",
+    symbol="e",
 )
 SERVICE = label("service", "Service", label_titles=_SERVICE_TITLES, title="Service", symbol="s")
 DIRECTION = label("direction", "Link", DIRECTIONS, aliases={"ul": "uplink", "dl": "downlink"})
@@ -42,7 +46,13 @@ _PEOPLE = Column(
     title="Population density",
     symbol="Population_Density",
 )
-_SHAPE = Column("cell_shape", "text", doc="Shape of a cell", choices=CELL_SHAPES)
+_SHAPE = Column(
+    "cell_shape",
+    "text",
+    doc="Shape of a cell",
+    choices=CELL_SHAPES,
+    label_titles={"sector120": "120° sector", "sector60": "60° sector"},
+)
 _RADIUS = Column(
     "radius_m",
     unit="m",

@@ -13,5 +13,6 @@ class Study(Settings):
         ge=0,
         le=1e9,
         title="Traffic",
+        json_schema_extra={"unit": "×"},
         description="A factor on every forecast, in Mbyte or minutes",
     )

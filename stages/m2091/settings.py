@@ -42,6 +42,7 @@ class Growth(Settings):
         ge=0,
         le=1e9,
         title="Traffic",
+        json_schema_extra={"unit": "×"},
         description="A factor on all traffic, voice and data alike",
     )
 

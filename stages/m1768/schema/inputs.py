@@ -20,7 +20,13 @@ from specneed.stages.common.regions import PLACE
 from specneed.stages.common.rounding import NOISE, at_most
 from specneed.stages.m1768.schema import labels
 
-INTERVAL = label("interval", "Time interval t", title="Interval", symbol="t")
+INTERVAL = label(
+    "interval",
+    "Time interval t",
+    label_titles={"busy_hour": "busy hour"},
+    title="Interval",
+    symbol="t",
+)
 CATEGORY = label(
     "category",
     "Service category n",

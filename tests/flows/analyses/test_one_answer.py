@@ -188,6 +188,11 @@ def test_a_what_if_sweep_of_given_keys_keeps_to_what_is_valid(tiny, engine):
         what_if_overrides(tiny, [], engine, vary=["set.ratgs.operators"])
 
 
+def test_a_high_percentile_is_varied_by_what_it_leaves_out(engine):
+    probe = Probe(load_study("poland", []), engine)
+    assert _candidates(probe, "design_percentile")[1][:5] == [95, 90, 97.5, 85, 99]
+
+
 def test_the_ranges_of_a_large_whole_number(engine):
     probe = Probe(load_study("m1390", ["operators=20"]), engine)
     assert _range(probe, "operators", None) == (1, 20 * 64)
