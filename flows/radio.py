@@ -321,8 +321,8 @@ def slant_clutter_db(
 
 
 def _array_dbi(given: dict[str, Any]) -> Floats:
-    from specneed.stages.m2101.equipment.antenna import gain_at_angles_dbi, pattern_of  # Numba
-    from specneed.stages.m2101.schema import settings
+    from specneed.stages.radio.kernels.antennas import ARRAY, Pattern
+    from specneed.stages.radio.kernels.panels import gain_at_angles_dbi  # Numba
 
     model, valid = "The pattern subarray", [*_ARRAY, *_ARRAY_ANGLES]
     for name in given.keys() - set(valid):
@@ -333,8 +333,10 @@ def _array_dbi(given: dict[str, Any]) -> Floats:
             raise InputError(f"{model}: {name} must be a whole number")
 
     def gain_dbi(*values: Any) -> Floats:
-        own = {name: value for (name, *_), value in zip(_ARRAY.values(), values, strict=False)}
-        return gain_at_angles_dbi(pattern_of(settings.Antenna.model_construct(**own)), *values[-4:])
+        own = {name: float(each) for (name, *_), each in zip(_ARRAY.values(), values, strict=False)}
+        free = {"kind": ARRAY, "steer_h_deg": 180.0, "steer_down_deg": 90.0, "steer_up_deg": 90.0}
+        pattern = Pattern(**dict.fromkeys(Pattern._fields, 0.0) | free | own)
+        return gain_at_angles_dbi(pattern, *values[-4:])
 
     angles = (within(model, n, given.get(n), -most, most) for n, most in _ARRAY_ANGLES.items())
     return _by_group(gain_dbi, keys.values(), *angles)

@@ -116,7 +116,7 @@ class Scenarios:
 
     def _row(self, name: str) -> Row:
         row, limit = self.answers[name], self.limit(name)
-        value, decided = row[self.headline.value], self.headline.fits or self.headline.verdict
+        value, decided = row[self.headline.value], self.headline.verdict or self.headline.fits
         return {
             "scenario": self.wording.own_name(name),
             **self.wording.swept[name],

@@ -11,7 +11,7 @@ import pandas as pd
 from specneed.pipeline.cache.slices import Sliced, read_slices
 from specneed.pipeline.cache.store import Store
 from specneed.pipeline.compute.executors import without_dask
-from specneed.pipeline.compute.messages import Note, condense_notes, condense_problems
+from specneed.pipeline.compute.messages import Note, condense_notes, condense_problems, in_places
 from specneed.pipeline.compute.progress import Progress
 from specneed.pipeline.compute.runner import Member, Runner
 from specneed.pipeline.inputs.cores import Cores
@@ -104,7 +104,12 @@ class Computation:
     @property
     def warnings(self) -> list[str]:
         of_files = dict.fromkeys([*self.study.file.warnings, *self.loader.findings.warnings])
-        return [*of_files, *condense_notes(self.notes)]
+        places: dict[str, list[tuple[str, str]]] = {}
+        for member in self.members:
+            for warning in set(self.loader.warnings_of(member.scenario)):
+                places.setdefault(warning, []).append((member.label, ""))
+        some = {text: in_places(at) for text, at in places.items() if len(at) < len(self.members)}
+        return [*(text + some.get(text, "") for text in of_files), *condense_notes(self.notes)]
 
     @property
     def steps(self) -> list[dict[str, Any]]:

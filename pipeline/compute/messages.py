@@ -27,7 +27,7 @@ def describe_case(per: Sequence[str], labels: Labels) -> str:
     )
 
 
-def _where(places: Iterable[tuple[str, str]]) -> str:
+def in_places(places: Iterable[tuple[str, str]]) -> str:
     """The first (scenario, case), and how many more there are."""
     (scenario, case), *others = dict.fromkeys(places)
     first = ", ".join(part for part in (scenario and f"scenario {scenario}", case) if part)
@@ -41,7 +41,7 @@ def condense_notes(notes: Iterable[Note]) -> list[str]:
     lines = []
     for kind, messages in by_kind.items():
         shown = list(messages.items())[:_MOST_PER_KIND]
-        lines += [message + _where(places) for message, places in shown]
+        lines += [message + in_places(places) for message, places in shown]
         if len(messages) > len(shown):
             more = len(messages) - len(shown)
             lines.append(f"{more} more warnings of the kind {kind!r} are in the table notes")
@@ -55,7 +55,7 @@ def condense_problems(found: Iterable[tuple[str, str, Problem]]) -> list[Problem
         places.setdefault(problem, []).append((scenario, case))
     alike: dict[Problem, list[Problem]] = {}
     for problem, where in places.items():
-        placed = replace(problem, cause=problem.cause + _where(where))
+        placed = replace(problem, cause=problem.cause + in_places(where))
         alike.setdefault(replace(placed, row=None, value=None), []).append(placed)
     return [problem for problems in alike.values() for problem in _first_rows(problems)]
 

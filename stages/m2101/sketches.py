@@ -6,19 +6,14 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.method import Frames
-from specneed.stages.m2101.equipment.antenna import (
-    direction_of,
-    gain_dbi,
-    outside_gain_dbi,
-    pattern_of,
-    steer,
-)
+from specneed.stages.m2101.equipment.antenna import outside_gain_dbi, pattern_of
 from specneed.stages.m2101.external.sketch import sketch_others
 from specneed.stages.m2101.network.serving import Links, serve
 from specneed.stages.m2101.network.tiers import deployed_tiers
 from specneed.stages.m2101.scene import plan_scene
 from specneed.stages.m2101.schema import tables
 from specneed.stages.m2101.schema.settings import Antenna, Scene
+from specneed.stages.radio.kernels.panels import direction_of, gain_dbi, steer
 
 
 def _network(settings: Scene, links: Links) -> Iterator[pd.DataFrame]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from specneed.pipeline.schema.method import ALL, NOTES, Frames, Step
+from specneed.pipeline.schema.titles import words
 from specneed.stages.common.rounding import Floats
 from specneed.stages.m2101.answers.samples import at_victim, of_links, of_snapshots
 from specneed.stages.m2101.schema import tables
@@ -65,7 +66,7 @@ def _too_few(settings: Reporting, found: list[Named], asked: Floats) -> Iterator
     samples = min((each.found.size for _, _, each in found), default=settings.snapshots)
     if thin := [each for each in asked if samples < samples_needed(each)]:
         needed = math.ceil(max(map(samples_needed, thin)) * settings.snapshots / samples)
-        names = ", ".join(name for name, _, each in found if each.found.size == samples)
+        names = ", ".join(words(name) for name, _, each in found if each.found.size == samples)
         message = (
             f"too few snapshots for the percentiles {', '.join(f'{each:g}' for each in thin)} of "
             f"{names}: fewer than {TAIL_SAMPLES} samples lie beyond them; use snapshots={needed}"

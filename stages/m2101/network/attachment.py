@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from specneed.stages.common.rounding import Flags, Floats, Integers
-from specneed.stages.m2101.equipment.antenna import gain_dbi, most_dbi, peak_dbi, steer
 from specneed.stages.m2101.network.deployment import Deployment, Plan, by_tier, starts_of
 from specneed.stages.m2101.network.drop import Dropped
 from specneed.stages.m2101.network.links import Rows, counted
@@ -21,6 +20,7 @@ from specneed.stages.m2101.network.streams import For
 from specneed.stages.m2101.network.tracing import Tracer, single_pairs
 from specneed.stages.radio.decibels import decibels
 from specneed.stages.radio.kernels.draws import uniforms
+from specneed.stages.radio.kernels.panels import gain_dbi, most_dbi, peak_dbi, steer
 
 _PAIRS_AT_ONCE = 2_000_000
 _SCREENED_AT_ONCE = 200_000

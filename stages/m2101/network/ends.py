@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from specneed.stages.common.rounding import Flags, Floats, Integers
-from specneed.stages.m2101.equipment.antenna import Direction, gain_dbi, outside_gain_dbi
+from specneed.stages.m2101.equipment.antenna import outside_gain_dbi
 from specneed.stages.m2101.equipment.masks import pieces_of
 from specneed.stages.m2101.network import bands, budget
 from specneed.stages.m2101.network.deployment import Plan, by_tier, pick
@@ -16,6 +16,7 @@ from specneed.stages.m2101.schema.settings import Equipment, Simulation, Ue
 from specneed.stages.radio.decibels import linear
 from specneed.stages.radio.kernels.antennas import Pattern
 from specneed.stages.radio.kernels.draws import Keys, children
+from specneed.stages.radio.kernels.panels import Direction, gain_dbi
 
 
 class Side(NamedTuple):

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from specneed.stages.common.rounding import Floats, Integers
-from specneed.stages.m2101.equipment.antenna import Beam, gain_dbi
 from specneed.stages.m2101.network import bands
 from specneed.stages.m2101.network.deployment import Plan, Tier, starts_of
 from specneed.stages.m2101.network.links import (
@@ -18,6 +17,7 @@ from specneed.stages.m2101.network.links import (
 from specneed.stages.m2101.network.serving import Links
 from specneed.stages.m2101.network.tracing import Tracer, from_ues
 from specneed.stages.radio.kernels.antennas import OMNI
+from specneed.stages.radio.kernels.panels import Beam, gain_dbi
 
 
 def _overlaps(plan: Plan, links: Links, downlink: bool) -> Iterator[tuple[Integers, Floats]]:

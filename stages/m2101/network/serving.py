@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from specneed.stages.common.rounding import Floats, Integers
-from specneed.stages.m2101.equipment.antenna import Beam, Direction, Panels, gain_dbi, steer
 from specneed.stages.m2101.layout.cells import Cells
 from specneed.stages.m2101.network import bands
 from specneed.stages.m2101.network.deployment import Deployment, Plan, deploy, pick
@@ -15,6 +14,7 @@ from specneed.stages.m2101.network.streams import For, snapshot_keys
 from specneed.stages.m2101.network.tracing import Tracer, single_pairs
 from specneed.stages.radio.kernels.antennas import OMNI
 from specneed.stages.radio.kernels.draws import uniforms
+from specneed.stages.radio.kernels.panels import Beam, Direction, Panels, gain_dbi, steer
 
 
 class End(NamedTuple):

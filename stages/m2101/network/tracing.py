@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from specneed.stages.common.rounding import Flags, Floats, Integers
-from specneed.stages.m2101.equipment.antenna import Direction, Panels
 from specneed.stages.m2101.network import links
 from specneed.stages.m2101.network.deployment import Deployment, Plan, Tier
 from specneed.stages.m2101.network.drop import Dropped
 from specneed.stages.m2101.network.links import Paths, Rows
 from specneed.stages.radio.buildings import entry_losses_db
+from specneed.stages.radio.kernels.panels import Direction, Panels
 from specneed.stages.radio.kernels.propagation import (
     INH,
     Model,

@@ -218,7 +218,7 @@ RESULT = Table(
             "i_over_n", "_db", "dB", "I/N", "I/N that the allowed share exceeds; empty if none"
         ),
         *_JUDGED,
-        _text("deciding_criterion", "Deciding criterion", "The one with the least margin"),
+        _text("deciding_criterion", "Tightest criterion", "The one with the least margin"),
         Column("is_met", "flag", title="Met", doc="Whether no margin is negative, however surely"),
         *_estimate(
             "efficiency", "_bps_per_hz", "bit/s/Hz", "Spectral efficiency", "Mean of a loaded cell"

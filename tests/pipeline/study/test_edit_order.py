@@ -97,3 +97,15 @@ def test_an_edit_without_effect_is_named(overrides, values, idle, tiny):
 def test_an_overwritten_edit_of_a_streamed_table_is_named(tiny):
     edits = ["scale.market.SC5.duration_s=2", "set.market.duration_s=60"]
     assert "scale.market.SC5.duration_s has no effect" in check_study(tiny, edits).warnings[0]
+
+
+def test_a_warning_that_holds_for_part_of_a_sweep_names_the_scenario(tiny):
+    edits = ["scale.market.SC5.duration_s=2", "set.market.duration_s=60"]
+    scenarios = "scenarios:\n  plain: {}\n  dead:\n" + "".join(
+        f"    {edit.replace('=', ': ')}\n" for edit in edits
+    )
+    study = tiny / "study.yaml"
+    study.write_text(study.read_text("utf-8") + scenarios, encoding="utf-8")
+    (warning,) = (each for each in check_study(tiny, []).warnings if "no effect" in each)
+    assert warning.endswith("(scenario dead)")
+    assert "(scenario" not in check_study(tiny, ["scenarios=plain", *edits]).warnings[0]

@@ -8,12 +8,13 @@ from hypothesis import strategies as st
 
 from specneed.stages.m2101.equipment import antenna
 from specneed.stages.m2101.schema.settings import Antenna
+from specneed.stages.radio.kernels import panels
 
 REFERENCE = Path(__file__).parent / "reference"
 
 
 def gain(pattern, *angles_deg):
-    return antenna.gain_at_angles_dbi(pattern, *(np.array([float(a)]) for a in angles_deg))[0]
+    return panels.gain_at_angles_dbi(pattern, *(np.array([float(a)]) for a in angles_deg))[0]
 
 
 def test_array_agrees_with_pycraf():
@@ -34,7 +35,7 @@ def test_array_agrees_with_pycraf():
         )
         pattern = antenna.pattern_of(settings)
         angles = row.az_deg, row.el_deg, row.beam_az_deg, row.beam_el_deg
-        element_dbi = gain(antenna.element_of(pattern), *angles)
+        element_dbi = gain(panels.element_of(pattern), *angles)
         assert element_dbi == pytest.approx(row.element_dbi, abs=0.001)
         expected_dbi = max(row.composite_dbi, -60)
         assert max(gain(pattern, *angles), -60) == pytest.approx(expected_dbi, abs=0.001)
@@ -56,9 +57,9 @@ def test_sector_agrees_with_the_peers():
             electrical_tilt_deg=row.tilt_elec_deg,
         )
         tilt = np.radians([row.tilt_mech_deg])
-        facing_east = antenna.Panels(np.ones(1), np.zeros(1), np.cos(tilt), np.sin(tilt))
-        seen = facing_east.see(antenna.direction_of(*np.array([[row.az_deg], [row.el_deg]], float)))
-        found_dbi = antenna.gain_dbi(antenna.pattern_of(settings), seen, seen[1:])[0]
+        facing_east = panels.Panels(np.ones(1), np.zeros(1), np.cos(tilt), np.sin(tilt))
+        seen = facing_east.see(panels.direction_of(*np.array([[row.az_deg], [row.el_deg]], float)))
+        found_dbi = panels.gain_dbi(antenna.pattern_of(settings), seen, seen[1:])[0]
         assert found_dbi == pytest.approx(row.gain_dbi, abs=0.001), row
 
 
@@ -73,7 +74,7 @@ def test_closed_form_is_table_4s_sum(direction, beam, columns, rows, spacing):
     w = np.exp(2j * np.pi * (n * spacing * np.sin(tilt) - m * 0.5 * np.cos(tilt) * np.sin(scan)))
     pattern = antenna.pattern_of(Antenna(columns=columns, rows=rows, spacing_v=spacing))
     angles = *direction, *beam
-    factor_db = gain(pattern, *angles) - gain(antenna.element_of(pattern), *angles)
+    factor_db = gain(pattern, *angles) - gain(panels.element_of(pattern), *angles)
     assert 10 ** (factor_db / 10) == pytest.approx(abs((w * v).sum()) ** 2 / v.size, abs=1e-6)
 
 
@@ -128,7 +129,7 @@ def test_normalisation(figures, corrections_db):
     plain, scaled = (
         antenna.pattern_of(Antenna(**figures, normalised=each)) for each in (False, True)
     )
-    found_db = [gain(antenna.element_of(scaled), 0, 0, 0, 0) - plain.gain_dbi]
+    found_db = [gain(panels.element_of(scaled), 0, 0, 0, 0) - plain.gain_dbi]
     found_db += [
         gain(scaled, 9, 1, *b) - gain(plain, 9, 1, *b) for b in ((0, 0), (45, -4), (60, -20))
     ]
@@ -139,7 +140,7 @@ def test_a_normalised_beam_radiates_just_its_power():
     pattern = antenna.pattern_of(Antenna(**MACRO, correlation=0.6, normalised=True))
     azimuth_deg, elevation_deg = (np.indices((720, 360)).reshape(2, -1) + 0.5) / 2 - [[180], [90]]
     beam = np.full(len(azimuth_deg), -33.0), np.full(len(azimuth_deg), 12.0)
-    power = 10 ** (antenna.gain_at_angles_dbi(pattern, azimuth_deg, elevation_deg, *beam) / 10)
+    power = 10 ** (panels.gain_at_angles_dbi(pattern, azimuth_deg, elevation_deg, *beam) / 10)
     assert np.average(power, weights=np.cos(np.radians(elevation_deg))) == pytest.approx(
         1, abs=0.002
     )
@@ -153,10 +154,10 @@ def test_a_normalised_beam_radiates_just_its_power():
 def test_steering_limits_from_the_horizon(asked, normal_sines):
     limits = {"steer_h_deg": 60, "steer_down_deg": 10, "steer_up_deg": 0, "steer_from": "horizon"}
     tilt = np.cos(np.radians([6])), np.sin(np.radians([6]))
-    seen = antenna.Panels(np.ones(1), np.zeros(1), *tilt).see(
-        antenna.direction_of(*np.array(asked, float)[:, None])
+    seen = panels.Panels(np.ones(1), np.zeros(1), *tilt).see(
+        panels.direction_of(*np.array(asked, float)[:, None])
     )
-    beam = antenna.steer(antenna.pattern_of(Antenna(**limits)), seen, *tilt)
+    beam = panels.steer(antenna.pattern_of(Antenna(**limits)), seen, *tilt)
     assert np.ravel(beam) == pytest.approx(normal_sines, abs=1e-5)
 
 
@@ -171,6 +172,6 @@ def test_steering_limits_from_the_horizon(asked, normal_sines):
 )
 def test_the_pattern_outside_the_channel(options, factor):
     own = Antenna(**{**MACRO, "sub_array_tilt_deg": 0}, **options)
-    ahead = antenna.direction_of(np.zeros(1), np.zeros(1))
+    ahead = panels.direction_of(np.zeros(1), np.zeros(1))
     found_dbi = antenna.outside_gain_dbi(own, ahead, ahead[1:])
     assert found_dbi == pytest.approx(6.4 + 10 * np.log10(factor))

@@ -11,7 +11,6 @@ from scipy import integrate, stats
 from specneed.stages.m2101.answers.assess_protection import _worst_station
 from specneed.stages.m2101.answers.sum_interference import _contributions, _Pools
 from specneed.stages.m2101.equipment import antenna
-from specneed.stages.m2101.equipment.normalisation import corrections_db
 from specneed.stages.m2101.external.faults import _table_problems
 from specneed.stages.m2101.external.others import Other
 from specneed.stages.m2101.external.places import _disc
@@ -19,6 +18,7 @@ from specneed.stages.m2101.layout.geography import map_bearing_deg
 from specneed.stages.m2101.network import bands
 from specneed.stages.m2101.schema.settings import Antenna, Band, Simulation
 from specneed.stages.m2101.statistics.intervals import _TUNED_TRIALS, Trials
+from specneed.stages.radio.kernels.normalisation import corrections_db
 
 
 def test_a_great_circle_from_the_centre_keeps_its_bearing_on_the_map():
