@@ -366,6 +366,21 @@ inputs:
   rollout: inputs/rollout.parquet
   criteria: inputs/criteria.parquet
 sources:
+  mix.hot_spots.small_cells: 'Second-hand: SHARC''s studies (github Radio-Spectrum), citing Annex 4.2
+    to Document 5D/413. The placing is SHARC''s own.'
+  mix.hot_spots.small_bs: 'Second-hand: SHARC-campaigns (github Radio-Spectrum), citing Annex 4.2 to Document
+    5D/413; the array''s size and the noise figure are from SHARC''s own studies, and the former gives
+    14 dB for it. The category A mask is SHARC''s. Assumed: no MCL, and TR 38.901''s UMi, which is stated
+    for masts of 10 m.'
+  mix.hot_spots.ue: 'Second-hand: SHARC-campaigns (github Radio-Spectrum), citing Annex 4.2 to Document
+    5D/413.'
+  mix.hot_spots.uplink: 'Second-hand: SHARC-campaigns (github Radio-Spectrum), citing Annex 4.2 to Document
+    5D/413.'
+  mix.hot_spots.load: 'Second-hand: SHARC-campaigns (github Radio-Spectrum), citing Annex 4.2 to Document
+    5D/413.'
+  mix.hot_spots.external_path: 'The share below the roofs is second-hand: imt-matlab (github nicklasorte),
+    citing the ITU-R IMT characteristics. The polarisation loss is the 3 dB that goes with the power of
+    both polarisations.'
   macro: 'Second-hand: imt-matlab (github nicklasorte), citing the ITU-R IMT characteristics; a cell radius
     of 400 m.'
   band: The width is second-hand, as for bs. The frequency is assumed.
@@ -380,21 +395,20 @@ sources:
   external_path: 'The share below the roofs is second-hand: imt-matlab (github nicklasorte), citing the
     ITU-R IMT characteristics. The polarisation loss is the 3 dB that goes with the power of both polarisations.'
   band.frequency_mhz: 'edited; was: The width is second-hand, as for bs. The frequency is assumed.'
+  external_path.clutter_rays: 'edited; was: The share below the roofs is second-hand: imt-matlab (github
+    nicklasorte), citing the ITU-R IMT characteristics. The polarisation loss is the 3 dB that goes with
+    the power of both polarisations.'
   external_path.path_loss: 'edited; was: The share below the roofs is second-hand: imt-matlab (github
     nicklasorte), citing the ITU-R IMT characteristics. The polarisation loss is the 3 dB that goes with
     the power of both polarisations.'
   external_path.clutter: 'edited; was: The share below the roofs is second-hand: imt-matlab (github nicklasorte),
     citing the ITU-R IMT characteristics. The polarisation loss is the 3 dB that goes with the power of
     both polarisations.'
-  external_path.clutter_rays: 'edited; was: The share below the roofs is second-hand: imt-matlab (github
-    nicklasorte), citing the ITU-R IMT characteristics. The polarisation loss is the 3 dB that goes with
-    the power of both polarisations.'
   centre: Invented.
   area: Invented.
   victim: Invented.
   criteria: Illustrative; use those that protect your service.
   tdd_downlink_pct: Second-hand, as in SHARC's studies for WP 5D.
-  mix: The preset wp5d_7ghz_micro_urban, which names its sources.
   rollout: 'Second-hand: WP 5D''s lower figures for 7,125 to 8,400 MHz, as SHARC''s studies cite them.
     The macro layer''s covered share is an assumption that gives their numbers of stations.'
 edits: []

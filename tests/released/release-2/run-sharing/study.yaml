@@ -318,19 +318,19 @@ sources:
   external_path: 'The share below the roofs is second-hand: imt-matlab (github nicklasorte), citing the
     ITU-R IMT characteristics. The polarisation loss is the 3 dB that goes with the power of both polarisations.'
   band.frequency_mhz: Assumed.
-  external_path.p452.latitude_deg: 'edited; was: The share below the roofs is second-hand: imt-matlab
-    (github nicklasorte), citing the ITU-R IMT characteristics. The polarisation loss is the 3 dB that
-    goes with the power of both polarisations.'
-  external_path.path_loss: 'edited; was: The share below the roofs is second-hand: imt-matlab (github
+  external_path.p452.delta_n: 'edited; was: The share below the roofs is second-hand: imt-matlab (github
     nicklasorte), citing the ITU-R IMT characteristics. The polarisation loss is the 3 dB that goes with
     the power of both polarisations.'
-  external_path.p452.delta_n: 'edited; was: The share below the roofs is second-hand: imt-matlab (github
+  external_path.path_loss: 'edited; was: The share below the roofs is second-hand: imt-matlab (github
     nicklasorte), citing the ITU-R IMT characteristics. The polarisation loss is the 3 dB that goes with
     the power of both polarisations.'
   external_path.p452.n0: 'edited; was: The share below the roofs is second-hand: imt-matlab (github nicklasorte),
     citing the ITU-R IMT characteristics. The polarisation loss is the 3 dB that goes with the power of
     both polarisations.'
   external_path.time_pct: Assumed, for a long-term criterion.
+  external_path.p452.latitude_deg: 'edited; was: The share below the roofs is second-hand: imt-matlab
+    (github nicklasorte), citing the ITU-R IMT characteristics. The polarisation loss is the 3 dB that
+    goes with the power of both polarisations.'
   macro.wrap_around: 'edited; was: Second-hand: imt-matlab (github nicklasorte), citing the ITU-R IMT
     characteristics; a cell radius of 400 m.'
   ue.indoor_pct: Assumed, as in the runs of SHARC that this is compared with. WP 5D has 70 %.
