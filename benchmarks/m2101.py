@@ -23,7 +23,7 @@ from measuring import PAIRS, Scoreboard, cold, paired
 from specneed.flows import run
 from specneed.stages.m2101.equipment.antenna import pattern_of
 from specneed.stages.m2101.schema.settings import Antenna
-from specneed.stages.radio.kernels.panels import direction_of, gain_at_angles_dbi, gain_dbi
+from specneed.stages.radio.panels import direction_of, gain_at_angles_dbi, gain_dbi
 
 GAINS = 200_000
 # Study, override, snapshots; the most pycraf gains for one, and SHARC 1.0.1's ms on a like machine.

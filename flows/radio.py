@@ -322,7 +322,7 @@ def slant_clutter_db(
 
 def _array_dbi(given: dict[str, Any]) -> Floats:
     from specneed.stages.radio.kernels.antennas import ARRAY, Pattern
-    from specneed.stages.radio.kernels.panels import gain_at_angles_dbi  # Numba
+    from specneed.stages.radio.panels import gain_at_angles_dbi  # Numba
 
     model, valid = "The pattern subarray", [*_ARRAY, *_ARRAY_ANGLES]
     for name in given.keys() - set(valid):

@@ -14,7 +14,7 @@ from specneed.stages.m2101.schema.settings import Equipment, Network
 
 def _row(name: str, own: Equipment, power_dbm: float, beams: int) -> tuple[object, ...]:
     from specneed.stages.m2101.equipment.antenna import pattern_of  # imports Numba
-    from specneed.stages.radio.kernels.panels import peak_dbi
+    from specneed.stages.radio.panels import peak_dbi
 
     gain_dbi, loss_db = peak_dbi(pattern_of(own.antenna)), own.ohmic_loss_db
     beam_dbm = power_dbm - 10 * math.log10(beams)

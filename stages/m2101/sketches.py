@@ -13,7 +13,7 @@ from specneed.stages.m2101.network.tiers import deployed_tiers
 from specneed.stages.m2101.scene import plan_scene
 from specneed.stages.m2101.schema import tables
 from specneed.stages.m2101.schema.settings import Antenna, Scene
-from specneed.stages.radio.kernels.panels import direction_of, gain_dbi, steer
+from specneed.stages.radio.panels import direction_of, gain_dbi, steer
 
 
 def _network(settings: Scene, links: Links) -> Iterator[pd.DataFrame]:

@@ -5,7 +5,7 @@ from specneed.stages.m2101.schema.settings import Antenna
 from specneed.stages.radio.decibels import decibels, linear
 from specneed.stages.radio.kernels import antennas
 from specneed.stages.radio.kernels.antennas import Pattern
-from specneed.stages.radio.kernels.panels import Beam, Direction, element_of, gain_dbi
+from specneed.stages.radio.panels import Beam, Direction, element_of, gain_dbi
 
 _KINDS = {"array": antennas.ARRAY, "sector": antennas.SECTOR, "omni": antennas.OMNI}
 

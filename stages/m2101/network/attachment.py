@@ -20,7 +20,7 @@ from specneed.stages.m2101.network.streams import For
 from specneed.stages.m2101.network.tracing import Tracer, single_pairs
 from specneed.stages.radio.decibels import decibels
 from specneed.stages.radio.kernels.draws import uniforms
-from specneed.stages.radio.kernels.panels import gain_dbi, most_dbi, peak_dbi, steer
+from specneed.stages.radio.panels import gain_dbi, most_dbi, peak_dbi, steer
 
 _PAIRS_AT_ONCE = 2_000_000
 _SCREENED_AT_ONCE = 200_000

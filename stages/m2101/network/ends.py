@@ -16,7 +16,7 @@ from specneed.stages.m2101.schema.settings import Equipment, Simulation, Ue
 from specneed.stages.radio.decibels import linear
 from specneed.stages.radio.kernels.antennas import Pattern
 from specneed.stages.radio.kernels.draws import Keys, children
-from specneed.stages.radio.kernels.panels import Direction, gain_dbi
+from specneed.stages.radio.panels import Direction, gain_dbi
 
 
 class Side(NamedTuple):

@@ -17,7 +17,7 @@ from specneed.stages.m2101.network.links import (
 from specneed.stages.m2101.network.serving import Links
 from specneed.stages.m2101.network.tracing import Tracer, from_ues
 from specneed.stages.radio.kernels.antennas import OMNI
-from specneed.stages.radio.kernels.panels import Beam, gain_dbi
+from specneed.stages.radio.panels import Beam, gain_dbi
 
 
 def _overlaps(plan: Plan, links: Links, downlink: bool) -> Iterator[tuple[Integers, Floats]]:

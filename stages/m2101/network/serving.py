@@ -14,7 +14,7 @@ from specneed.stages.m2101.network.streams import For, snapshot_keys
 from specneed.stages.m2101.network.tracing import Tracer, single_pairs
 from specneed.stages.radio.kernels.antennas import OMNI
 from specneed.stages.radio.kernels.draws import uniforms
-from specneed.stages.radio.kernels.panels import Beam, Direction, Panels, gain_dbi, steer
+from specneed.stages.radio.panels import Beam, Direction, Panels, gain_dbi, steer
 
 
 class End(NamedTuple):

@@ -11,7 +11,6 @@ from specneed.stages.m2101.network.deployment import Deployment, Plan, Tier
 from specneed.stages.m2101.network.drop import Dropped
 from specneed.stages.m2101.network.links import Paths, Rows
 from specneed.stages.radio.buildings import entry_losses_db
-from specneed.stages.radio.kernels.panels import Direction, Panels
 from specneed.stages.radio.kernels.propagation import (
     INH,
     Model,
@@ -19,6 +18,7 @@ from specneed.stages.radio.kernels.propagation import (
     fill_losses,
     screen_of,
 )
+from specneed.stages.radio.panels import Direction, Panels
 
 _PAIRS_AT_ONCE = 24_000  # enough to hide Python's overhead, few enough for the processor's cache
 

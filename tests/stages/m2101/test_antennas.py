@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from specneed.stages.m2101.equipment import antenna
 from specneed.stages.m2101.schema.settings import Antenna
-from specneed.stages.radio.kernels import panels
+from specneed.stages.radio import panels
 
 REFERENCE = Path(__file__).parent / "reference"
 

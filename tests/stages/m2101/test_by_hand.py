@@ -18,7 +18,7 @@ from specneed.stages.m2101.layout.geography import map_bearing_deg
 from specneed.stages.m2101.network import bands
 from specneed.stages.m2101.schema.settings import Antenna, Band, Simulation
 from specneed.stages.m2101.statistics.intervals import _TUNED_TRIALS, Trials
-from specneed.stages.radio.kernels.normalisation import corrections_db
+from specneed.stages.radio.normalisation import corrections_db
 
 
 def test_a_great_circle_from_the_centre_keeps_its_bearing_on_the_map():

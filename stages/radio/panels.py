@@ -8,7 +8,7 @@ import numpy as np
 from specneed.stages.common.rounding import Floats, Integers
 from specneed.stages.radio.kernels import antennas
 from specneed.stages.radio.kernels.antennas import Pattern
-from specneed.stages.radio.kernels.normalisation import corrections_db
+from specneed.stages.radio.normalisation import corrections_db
 
 Direction = tuple[Floats, Floats, Floats]
 Beam = tuple[Floats, Floats]  # its direction's y and z; an array cannot tell front from back
