@@ -2,11 +2,17 @@
 
 import re
 import sqlite3
-from contextlib import closing
+import time
+from collections.abc import Mapping
+from contextlib import closing, suppress
 from importlib.metadata import version
 from pathlib import Path
 
 _SCHEMA = Path(__file__).with_name("schema.sql")
+_ENDED_TASKS = (
+    "SELECT count(*) FROM task_run"
+    " WHERE flow_run_id = ? AND state_type IN ('COMPLETED', 'FAILED', 'CRASHED')"
+)
 
 
 def _numbers(text: str) -> list[int]:
@@ -34,6 +40,18 @@ def count_flow_runs(path: Path) -> int | None:
             return int(connection.execute("SELECT count(*) FROM flow_run").fetchone()[0])
     except sqlite3.Error:
         return None
+
+
+def wait_for_tasks(path: Path, counts: Mapping[str, int], timeout_s: float) -> None:
+    """Until each flow run has so many ended tasks. A server that stops drops what it has queued."""
+    deadline = time.monotonic() + timeout_s
+    uri = f"{path.as_uri()}?mode=rw"
+    with suppress(sqlite3.Error), closing(sqlite3.connect(uri, uri=True)) as connection:
+        for flow_run_id, count in counts.items():
+            while connection.execute(_ENDED_TASKS, [flow_run_id]).fetchall()[0][0] < count:
+                if time.monotonic() > deadline:
+                    return
+                time.sleep(0.02)
 
 
 def prepare_database(path: Path) -> None:

@@ -1,6 +1,7 @@
 """The Prefect side of a run: one flow, with one cached task for each step."""
 
 import json
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from functools import cache
@@ -123,9 +124,16 @@ def connected() -> Iterator[SyncPrefectClient]:
 
 
 def follow(
-    receive: Callable[[], Any], send: Callable[[Any], None], records: Path, elsewhere: bool
+    receive: Callable[[], Any],
+    send: Callable[[Any], None],
+    records: Path,
+    elsewhere: bool,
+    ended_tasks: Counter[str],
 ) -> None:
-    """Run the flow of a `RemoteTracker`. Each task lasts until its step is finished there."""
+    """Run the flow of a `RemoteTracker`. Each task lasts until its step is finished there.
+
+    It is then counted in `ended_tasks`, under its flow run's id.
+    """
 
     def told() -> tuple[str, Any]:
         kind, content = receive() or ("stopped", None)
@@ -141,6 +149,7 @@ def follow(
             kind, content = told()
             if kind == "task":
                 tracker.task(StepTask(*content), lambda: Outcome(*told()[1]))
+                ended_tasks[tracker.flow_run_id] += 1
             elif kind == "table":
                 tracker.publish(*content)
             else:

@@ -14,18 +14,20 @@ import socket
 import sys
 import threading
 import time
+from collections import Counter
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
 from specneed.pipeline.cache.workspace import HISTORY_DAYS
-from specneed.pipeline.orchestration.database import prepare_database
+from specneed.pipeline.orchestration.database import prepare_database, wait_for_tasks
 from specneed.pipeline.orchestration.guard import refusal
 from specneed.pipeline.orchestration.processes import LOOPBACK, when_parent_ends
 from specneed.pipeline.orchestration.servers import TRACKING_PATH, Card, Kind, code_version
 
 _SHUTDOWN_TIMEOUT_S = 10
+_RECORDING_TIMEOUT_S = 6
 _SWEEP_EVERY_S = 86_400
 # FastAPI builds each route on the way to the one that is asked for, which takes over a second for
 # all. These are what runs and the `schedule` commands use, the most needed first.
@@ -121,6 +123,7 @@ class Service:
         self._card, self._file, self._host = card, file, host
         self._prefect: Any = None
         self._runs = 0
+        self._ended_tasks = Counter[str]()
         self._last_run = time.monotonic()
         self._idle_s = float("inf")
         self._open = False
@@ -173,7 +176,8 @@ class Service:
             asyncio.run_coroutine_threadsafe(websocket.send_json(message), loop)
 
         # A thread, since the flow calls the API that this loop serves.
-        arguments = (inbox.get, answer, self._file.with_name("storage"), not self._prefect)
+        records = self._file.with_name("storage")
+        arguments = (inbox.get, answer, records, not self._prefect, self._ended_tasks)
         flow = threading.Thread(target=follow, args=arguments, daemon=True)
         self._runs += 1
         try:
@@ -198,6 +202,11 @@ class Service:
         self._open = False
         self._file.unlink(missing_ok=True)
         await asyncio.to_thread(send_the_rest)
+        if self._card.kind == "embedded":
+            database = self._file.with_name("prefect.db")
+            await asyncio.to_thread(
+                wait_for_tasks, database, self._ended_tasks, _RECORDING_TIMEOUT_S
+            )
         server.should_exit = True
 
     async def _sweep(self) -> None:

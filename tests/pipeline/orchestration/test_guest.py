@@ -47,8 +47,8 @@ async def in_a_notebook():
     scaled(1)
 
 asyncio.new_event_loop().run_until_complete(in_a_notebook())
-with ThreadPoolExecutor(2) as pool:
-    list(pool.map(lambda factor: scaled(factor, workspace="unserved"), [2, 3]))
+with ThreadPoolExecutor(3) as pool:
+    list(pool.map(lambda factor: scaled(factor, workspace="unserved"), [2, 3, 5]))
 scaled(4)
 done.set()
 changed = [values for values in map(set, zip(state(), *seen)) if len(values) > 1]
@@ -101,12 +101,12 @@ def program(text, folder, *arguments, **environment):
 
 
 def test_the_process_stays_as_it_is_in_threads_and_in_an_event_loop(served, tiny, tmp_path):
-    first, _, _, last = program(WATCHED, tmp_path, tiny, f"{served.url}/api").split()
+    first, *_, last = program(WATCHED, tmp_path, tiny, f"{served.url}/api").split()
     assert served.task_states(load(last)) == served.task_states(load(first)) == ["Completed"] * 6
     own = {"flow_run_id": {"any_": [served.flow_run(load(first))["id"]]}}
     assert any("Finished in state" in log["message"] for log in served.find("logs", logs=own))
     with closing(sqlite3.connect(tmp_path / "unserved/prefect/prefect.db")) as database:
-        for table, count in (("flow_run", 2), ("task_run", 12)):
+        for table, count in (("flow_run", 3), ("task_run", 18)):
             states = database.execute(f"SELECT state_type FROM {table}").fetchall()
             assert states == [("COMPLETED",)] * count
     assert (tmp_path / "own.log").read_text("utf-8").startswith("still logged")
