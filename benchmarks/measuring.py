@@ -71,7 +71,7 @@ def at_terminal(*arguments: object) -> float:
     started = time.perf_counter()
     with subprocess.Popen([*SPECNEED, *map(str, arguments)], env=environment, **streams) as process:
         os.close(theirs)
-        with Path(ours).open("rb", buffering=0) as shown, suppress(OSError):
+        with os.fdopen(ours, "rb", buffering=0) as shown, suppress(OSError):
             while shown.read(4096):
                 pass
     if process.returncode:
