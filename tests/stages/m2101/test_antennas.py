@@ -175,3 +175,11 @@ def test_the_pattern_outside_the_channel(options, factor):
     ahead = panels.direction_of(np.zeros(1), np.zeros(1))
     found_dbi = antenna.outside_gain_dbi(own, ahead, ahead[1:])
     assert found_dbi == pytest.approx(6.4 + 10 * np.log10(factor))
+
+
+def test_no_normalised_beam_exceeds_the_bound_that_attachment_relies_on():
+    # Grating lobes take power from some beams, so the correction varies much.
+    pattern = antenna.pattern_of(Antenna(normalised=True, spacing_h=0.9, spacing_v=0.9))
+    angles_deg = np.random.default_rng(0).uniform(-60, 60, (2, 2000))
+    along_beams_dbi = panels.gain_at_angles_dbi(pattern, *angles_deg, *angles_deg)
+    assert along_beams_dbi.max() <= panels.most_dbi(pattern)
