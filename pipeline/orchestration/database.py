@@ -33,10 +33,15 @@ def create_from_schema(path: Path) -> str:
     return made_for
 
 
+def _opened(path: Path) -> closing[sqlite3.Connection]:
+    """A missing database is an error, and is not created."""
+    return closing(sqlite3.connect(f"{path.as_uri()}?mode=rw", uri=True))
+
+
 def count_flow_runs(path: Path) -> int | None:
     """None if there is no database, or it cannot be read."""
     try:
-        with closing(sqlite3.connect(f"{path.as_uri()}?mode=rw", uri=True)) as connection:
+        with _opened(path) as connection:
             return int(connection.execute("SELECT count(*) FROM flow_run").fetchone()[0])
     except sqlite3.Error:
         return None
@@ -45,8 +50,7 @@ def count_flow_runs(path: Path) -> int | None:
 def wait_for_tasks(path: Path, counts: Mapping[str, int], timeout_s: float) -> None:
     """Until each flow run has so many ended tasks. A server that stops drops what it has queued."""
     deadline = time.monotonic() + timeout_s
-    uri = f"{path.as_uri()}?mode=rw"
-    with suppress(sqlite3.Error), closing(sqlite3.connect(uri, uri=True)) as connection:
+    with suppress(sqlite3.Error), _opened(path) as connection:
         for flow_run_id, count in counts.items():
             while connection.execute(_ENDED_TASKS, [flow_run_id]).fetchall()[0][0] < count:
                 if time.monotonic() > deadline:

@@ -78,12 +78,12 @@ def repeat_labels(labels: Sequence[Any], counts: npt.ArrayLike) -> Any:
     """An array with each label `counts` times; text becomes a dictionary."""
     array = pa.array(labels) if len(labels) else pa.array([], pa.string())
     counts = np.asarray(counts, dtype=np.int64)
-    if array.null_count or not pa.types.is_string(array.type):
-        repeated = array.take(np.repeat(np.arange(len(labels)), counts))
-        return repeated.dictionary_encode() if pa.types.is_string(array.type) else repeated
-    coded = array.dictionary_encode()
-    indices = np.repeat(coded.indices.to_numpy(), counts)
-    return pa.DictionaryArray.from_arrays(indices, coded.dictionary, safe=False)
+    if pa.types.is_string(array.type):
+        array = array.dictionary_encode()
+        if not array.null_count:  # quicker than `take`
+            indices = np.repeat(array.indices.to_numpy(), counts)
+            return pa.DictionaryArray.from_arrays(indices, array.dictionary, safe=False)
+    return array.take(np.repeat(np.arange(len(labels)), counts))
 
 
 def with_plain_text(rows: Any) -> Any:
